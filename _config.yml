@@ -20,7 +20,7 @@ sphinx:
     - riccatilab.publish.extension
   config:
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, print.css]
     html_js_files: [[explorer.js, {defer: defer}], [print.js, {defer: defer}], [search.js, {defer: defer}]]
     html_favicon: book/_static/favicon.svg
     html_theme_options:

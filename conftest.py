@@ -11,6 +11,7 @@ os.environ[MODE_VARIABLE] = "test"
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
     parser.addoption("--released", action="store_true", help="also run released work")
+    parser.addoption("--book", metavar="DIR", help="test the book built there, not a new one")
     parser.addoption(
         "--clean-install",
         action="store_true",

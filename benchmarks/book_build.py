@@ -12,7 +12,8 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from riccatilab.publish import content
-from riccatilab.publish.pdf import find_chromium, pages
+from riccatilab.publish.chromium import find_chromium
+from riccatilab.publish.pdf import pages
 
 # From the slider's event until every panel is decoded and has been painted, here on a canvas.
 MOVE = """async explorer => {

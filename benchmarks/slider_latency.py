@@ -12,7 +12,7 @@ import nbformat
 from playwright.sync_api import Browser, Locator, sync_playwright
 
 from riccatilab.publish import content
-from riccatilab.publish.pdf import find_chromium
+from riccatilab.publish.chromium import find_chromium
 from tools.browser import lab_server, run_all_cells
 
 # The first explorer of each of these chapters is measured.

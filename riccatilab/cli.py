@@ -76,7 +76,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _book(arguments: argparse.Namespace) -> None:
-    from riccatilab.publish.pdf import find_chromium, print_book
+    from riccatilab.publish.chromium import find_chromium
+    from riccatilab.publish.pdf import print_book
     from riccatilab.publish.site import build_site
 
     # Look for the browser first, so that its absence does not cost a build.

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from riccatilab.publish import BuildError
-from riccatilab.publish.pdf import find_chromium
+from riccatilab.publish.chromium import find_chromium
 
 
 @pytest.fixture(scope="module")

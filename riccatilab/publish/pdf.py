@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -14,15 +13,6 @@ from pypdf.generic import ArrayObject, NameObject
 
 from riccatilab.publish import BuildError
 
-CHROMIUM_VARIABLE = "RICCATILAB_CHROMIUM"
-_BROWSERS = (
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "chrome",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-)
 _FLAGS = (
     "--headless",
     "--disable-gpu",
@@ -35,18 +25,6 @@ _FLAGS = (
     # Virtual time stands still while scripts run and files load, so the formulas are set first.
     "--virtual-time-budget=20000",
 )
-
-
-def find_chromium() -> str:
-    chosen = os.environ.get(CHROMIUM_VARIABLE)
-    for name in [chosen] if chosen else _BROWSERS:
-        if path := shutil.which(name):
-            return path
-    missing = f"{CHROMIUM_VARIABLE} is {chosen}, which is not a program" if chosen else "found none"
-    raise BuildError(
-        f"this needs Chromium or Google Chrome, and {missing}. Install one (on Debian: "
-        f"apt install chromium), or set {CHROMIUM_VARIABLE} to its path"
-    )
 
 
 def pages(html: Path) -> list[Path]:
