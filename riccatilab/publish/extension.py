@@ -9,6 +9,8 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from riccatilab.publish.references import links
+
 _TAG = re.compile(r"\\tag\{([^}]*)\}")
 _PUNCTUATED = re.compile(r'<span class="math[^"]*">[^<]*</span>[.,;:?)]+')
 _INLINE_PICTURE = re.compile(r"data:image/svg\+xml;base64,([A-Za-z0-9+/=]+)")
@@ -18,6 +20,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _number_equations)
     app.connect("doctree-read", _fold_solution_code)
     app.connect("html-page-context", _tidy_page, priority=900)
+    links.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 

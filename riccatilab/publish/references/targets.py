@@ -1,0 +1,81 @@
+"""What a mention can lead to: a numbered equation, figure, exercise or chapter."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import unescape
+
+from docutils import nodes
+
+from riccatilab.publish.references.mentions import NUMBER
+
+_LABEL = re.compile(rf"(Figure|Exercise) ({NUMBER})(?:\.| \()")
+# A figure that the book drew, or the caption of one in a chapter's stored outputs.
+_CAPTIONED = re.compile(
+    r"<(?:figure\b(?=(?:(?!</figure>).)*?<figcaption[^>]*>(?P<drawn>Figure .*?)</figcaption>)"
+    r"|p\b(?=[^>]*><em>(?P<stored>Figure .*?)</em>))",
+    re.DOTALL,
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    kind: str
+    number: str
+    page: str
+    content: str  # An equation's LaTeX, or the words of anything else.
+
+    @property
+    def name(self) -> str:
+        return name(self.kind, self.number)
+
+    @property
+    def anchor(self) -> str:
+        return "" if self.kind == "chapter" else f"{self.kind}-{self.number.replace('.', '-')}"
+
+
+def name(kind: str, number: str) -> str:
+    return f"Equation ({number})" if kind == "equation" else f"{kind.capitalize()} {number}"
+
+
+def mark_targets(document: nodes.document, page: str) -> Iterator[Target]:
+    """Give an anchor to each numbered thing on the page, and yield it."""
+    title = document.next_node(nodes.title)
+    if title and (chapter := re.match(r"(\d+)\. (.*)", title.astext())):
+        yield Target("chapter", chapter[1], page, chapter[2])
+    for node in document.findall(nodes.Element):
+        if isinstance(node, nodes.raw):
+            yield from _mark_figures(node, page)
+        elif target := _written_target(node, page):
+            node["ids"].insert(0, target.anchor)
+            yield target
+
+
+def _written_target(node: nodes.Element, page: str) -> Target | None:
+    if "rl-equation" in node["classes"]:
+        formula, label = (child.astext() for child in node.children)
+        return Target("equation", label.strip("()"), page, formula)
+    if isinstance(node, nodes.paragraph):
+        first = next((child for child in node.children if child.astext()), None)
+        if isinstance(first, nodes.strong | nodes.emphasis):
+            return _labelled(node.astext(), page)
+    return None
+
+
+def _labelled(words: str, page: str) -> Target | None:
+    label = _LABEL.match(words)
+    return label and Target(label[1].lower(), label[2], page, words[label.end(2) :].lstrip(". "))
+
+
+def _mark_figures(output: nodes.raw, page: str) -> list[Target]:
+    found = []
+
+    def mark(opening: re.Match[str]) -> str:
+        caption = re.sub(r"<[^>]*>|\\[()]", "", opening["drawn"] or opening["stored"])
+        if target := _labelled(unescape(caption), page):
+            found.append(target)
+            return f'{opening[0]} id="{target.anchor}"'
+        return opening[0]
+
+    output[:] = [nodes.Text(_CAPTIONED.sub(mark, output.astext()))]
+    return found
