@@ -7,18 +7,40 @@ from importlib.metadata import version
 from pathlib import Path
 
 from riccatilab.lab import DEFAULT_DIRECTORY, open_lab
-from riccatilab.publish import BuildError
+from riccatilab.publish import BuildError, requirements, terminal
+
+# A shell reports these for a program that SIGINT or SIGPIPE ended.
+INTERRUPTED, PIPE_CLOSED = 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    terminal.escape_unprintable()
     try:
-        return int(arguments.run(arguments) or 0)
+        try:
+            return _run(_parser().parse_args(argv))
+        finally:
+            print(end="", flush=True)
+    except KeyboardInterrupt:
+        print("\nriccatilab: stopped by Ctrl-C", file=sys.stderr)
+        return INTERRUPTED
     except (BuildError, OSError, ValueError) as error:
+        if terminal.is_closed_pipe(error):
+            terminal.discard_output()
+            return PIPE_CLOSED
         print(f"riccatilab: {error}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        return 130
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    try:
+        return int(arguments.run(arguments) or 0)
+    except ModuleNotFoundError as error:
+        # `verify` needs only mpmath. The other commands lead to running the notebooks.
+        lacking = requirements.missing(error.name if arguments.run is _verify else None)
+        if not lacking:
+            raise
+        print(f"riccatilab: {requirements.advice(error.name, lacking)}", file=sys.stderr)
+        return 1
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,8 +61,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     book.add_argument("--chapter", type=int, metavar="N", help="run only this chapter again")
     book.add_argument(
-        "--pdf", action="store_true", help="also print it as one PDF (needs Chromium)"
+        "--pdf",
+        action="store_true",
+        help="also print it as one PDF (needs Chromium, Chrome or Edge)",
     )
+    book.add_argument(
+        "--repository",
+        metavar="URL",
+        help='your public repository, for launch buttons; DIR remembers it, and "none" forgets it',
+    )
+    book.add_argument("--branch", metavar="NAME", help="the branch that they open (default: main)")
     book.set_defaults(run=_book)
 
     lab = commands.add_parser("lab", help="open copies of the notebooks in JupyterLab")
@@ -62,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("--json", action="store_true", help="print the numbers' records as JSON")
     verify.set_defaults(run=_verify)
 
-    course = commands.add_parser("course", help="set up an nbgrader course with six assignments")
+    course = commands.add_parser("course", help="set up an nbgrader course with the assignments")
     course.add_argument("directory", type=Path, metavar="DIR", help="a new or empty folder")
     course.set_defaults(run=_course)
 
@@ -75,17 +105,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+@terminal.interruptible()
 def _book(arguments: argparse.Namespace) -> None:
     from riccatilab.publish.chromium import find_chromium
+    from riccatilab.publish.output import PDF, Output
     from riccatilab.publish.pdf import print_book
     from riccatilab.publish.site import build_site
 
     # Look for the browser first, so that its absence does not cost a build.
     chromium = find_chromium() if arguments.pdf else None
-    front_page = build_site(arguments.output, arguments.chapter)
-    print(f"The book is ready. Open {front_page.as_uri()}")
+    front_page = build_site(
+        arguments.output, arguments.chapter, arguments.repository, arguments.branch
+    )
+    print(f"The book is ready. Open {front_page.as_uri()}", flush=True)
     if chromium:
-        print(f"The PDF is {print_book(front_page.parent, chromium)}")
+        with Output(arguments.output).lent(PDF):
+            print(f"The PDF is {print_book(front_page.parent, chromium)}")
 
 
 def _lab(arguments: argparse.Namespace) -> None:

@@ -3,23 +3,24 @@
 import hashlib
 import json
 import os
-import shlex
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from riccatilab.publish import content
+from riccatilab.publish.terminal import quoted
 
 DEFAULT_DIRECTORY = Path("riccatilab-chapters")
 
 
 def open_lab(directory: Path | None, options: Sequence[str] = (), update: bool = False) -> None:
     """Run JupyterLab on the reader's copies until it is stopped."""
-    directory = directory or DEFAULT_DIRECTORY
-    copy_chapters(directory, update)
     from jupyterlab.labapp import LabApp
 
+    # Command Prompt and PowerShell leave a ~ for the program to expand.
+    directory = (directory or DEFAULT_DIRECTORY).expanduser()
+    copy_chapters(directory, update)
     # In a container root is often the only user, and JupyterLab would refuse to start.
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     start = f"--LabApp.default_url=/lab/tree/{content.START_PAGE}"
@@ -51,7 +52,7 @@ def copy_chapters(directory: Path, update: bool = False) -> None:
     if any_older:
         print(
             "\nTo get the new editions beside your copies, run\n\n"
-            f"  riccatilab lab {shlex.quote(str(directory))} --update\n\n"
+            f"  riccatilab lab {quoted(directory)} --update\n\n"
             "or `make lab UPDATE=1` in a checkout.\n",
             flush=True,
         )

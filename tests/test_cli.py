@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
@@ -16,6 +20,18 @@ def test_pdf_without_chromium_says_what_to_install(tmp_path, monkeypatch, capsys
 def test_book_names_a_chapter_that_does_not_exist(tmp_path, capsys):
     assert main(["book", "--chapter", "99", "--output", str(tmp_path)]) == 1
     assert "no chapter 99" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("lines", [1, 100_000])
+def test_a_closed_pipe_ends_a_command_quietly(lines):
+    # A short report meets the closed pipe only when it is flushed.
+    code = f"from riccatilab import cli; cli._verify = lambda _: print('line\\n' * {lines}); "
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-c", code + "raise SystemExit(cli.main(['verify']))"]
+    done = subprocess.run(command, cwd=content.ROOT, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
 
 
 @pytest.mark.slow

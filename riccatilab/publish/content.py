@@ -23,6 +23,18 @@ def lab_notebooks() -> list[Path]:
     return [*_notebooks(Path(START_PAGE).stem), *book_notebooks()]
 
 
+def staged_files() -> dict[str, Path]:
+    """The source of each file that Jupyter Book reads. A page with code becomes a notebook."""
+    files = {}
+    pages = sorted((ROOT / "book").rglob("*"))
+    for source in [ROOT / "_config.yml", ROOT / "_toc.yml", *book_notebooks(), *pages]:
+        name = source.relative_to(ROOT)
+        if source.is_file() and ".ipynb_checkpoints" not in name.parts:
+            has_code = source.suffix == ".md" and b"```{code-cell}" in source.read_bytes()
+            files[(name.with_suffix(".ipynb") if has_code else name).as_posix()] = source
+    return files
+
+
 def _notebooks(pattern: str) -> list[Path]:
     """Those that match, without the copies that JupyterLab's Duplicate makes."""
     found = (ROOT / "notebooks").glob(f"{pattern}.ipynb")

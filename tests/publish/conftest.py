@@ -3,6 +3,7 @@
 import functools
 import http.server
 import re
+import shutil
 import sys
 import sysconfig
 import threading
@@ -11,7 +12,9 @@ from pathlib import Path
 
 import pytest
 from installation import once, run
+from stand_in import write_book
 
+from riccatilab.cli import main
 from riccatilab.publish import content
 
 TYPESET = "async () => { await window.MathJax?.startup.promise; await document.fonts.ready; }"
@@ -61,16 +64,43 @@ def html(request, home, pytestconfig):
     return home / "_build" / "html"
 
 
+@pytest.fixture(scope="session")
+def stand_in_build(tmp_path_factory):
+    """The stand-in's sources, and their build with launch buttons in `out`."""
+    folder = tmp_path_factory.mktemp("stand-in")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(content, "ROOT", write_book(folder / "sources"))
+        address = ["--repository", "git@github.com:owner/course.git", "--branch", "term/2"]
+        assert main(["book", "--output", str(folder / "out"), *address]) == 0
+    return folder
+
+
+@pytest.fixture
+def sources(tmp_path, monkeypatch):
+    monkeypatch.setattr(content, "ROOT", write_book(tmp_path / "sources"))
+    return content.ROOT
+
+
+@pytest.fixture
+def built(stand_in_build, tmp_path, monkeypatch):
+    """A copy of that build to change, moved from where it was made."""
+    shutil.copytree(stand_in_build, tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(content, "ROOT", tmp_path / "sources")
+    return tmp_path / "out"
+
+
 @pytest.fixture(scope="module")
 def server(html):
+    """The book under a sub-path, as GitHub Pages serves it."""
+
     class Quiet(http.server.SimpleHTTPRequestHandler):
         def log_message(self, *_):
             pass
 
-    handler = functools.partial(Quiet, directory=html)
+    handler = functools.partial(Quiet, directory=html.parent)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as running:
         threading.Thread(target=running.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{running.server_port}"
+        yield f"http://127.0.0.1:{running.server_port}/{html.name}"
         running.shutdown()
 
 
