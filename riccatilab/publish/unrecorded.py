@@ -3,8 +3,12 @@
 import re
 from pathlib import Path
 
+from pypdf import PdfReader
+from pypdf.errors import PyPdfError
+
 from riccatilab.publish import content
 
+_TITLE_END = "LQ control and the Riccati equation"
 _REDIRECT = '<meta http-equiv="Refresh" content="0; url=book/index.html" />'
 _FROM_SPHINX = re.compile(
     r"html/(_(static|sources|frames|images|sphinx_design_static)/.*"
@@ -41,8 +45,14 @@ def may_be_ours(output: Path, name: str) -> bool:
 def is_our_pdf(path: Path) -> bool:
     """Whether it has our title and is as pypdf wrote it. A viewer that saves notes leaves marks."""
     data = path.read_bytes()
-    marks = b"/Title (riccatilab", b"/Producer (pypdf)"
-    return all(mark in data for mark in marks) and data.count(b"%%EOF") == 1
+    # Browsers leave the title's comma as it is, and pypdf writes it as an escape.
+    if rb"\054 " + _TITLE_END.encode() not in data or data.count(b"%%EOF") != 1:
+        return False
+    try:
+        about = PdfReader(path).metadata
+    except PyPdfError:
+        return False
+    return about is not None and (about.title or "").endswith(_TITLE_END)
 
 
 def _is_staged(path: Path) -> bool:
