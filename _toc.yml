@@ -20,3 +20,4 @@ parts:
       - file: book/benchmarks
       - file: book/contributing
       - file: book/bibliography
+      - file: book/terms

@@ -7,16 +7,14 @@ const bookReferences = (() => {
   const targets = () => load("targets.js").then(() => window.bookTargets);
 
   async function typeset(latex) {
-    if (!window.MathJax?.startup) {
-      window.MathJax = { startup: { typeset: false } };
-      load("mathjax/tex-chtml.js");
-    }
-    await scripts["mathjax/tex-chtml.js"];
+    if (!window.MathJax?.startup) await load("mathjax/tex-chtml.js"); // A page with no formula of its own.
     await MathJax.startup.promise;
     // Sphinx wraps a formula of several lines in the same way.
     const lines = latex.includes("\\\\") ? `\\begin{split}${latex}\\end{split}` : latex;
     const formula = await MathJax.tex2chtmlPromise(lines, { display: true });
-    document.head.append(MathJax.chtmlStylesheet());
+    // This adds the styles of any symbol that the page has not used.
+    MathJax.startup.output.styleSheet(MathJax.startup.document);
+    formula.removeAttribute("tabindex");
     return formula;
   }
 
@@ -34,13 +32,11 @@ const bookReferences = (() => {
   async function show(link) {
     hide();
     current = link;
-    const all = await targets();
-    const target = all.find(({ anchor }) => `#${anchor}` === link.hash);
-    const formula = await typeset(target.content);
+    const target = (await targets()).find(({ anchor }) => `#${anchor}` === link.hash);
+    const formula = await typeset(target.latex);
     if (current !== link) return;
-    const chapter = all.find(({ kind, page }) => kind === "chapter" && page === target.page);
     const heading = document.createElement("p");
-    heading.textContent = target.name + (chapter && link.pathname !== location.pathname ? `, in “${chapter.content}”` : "");
+    heading.textContent = `${target.name}, in “${target.label}”`;
     preview.replaceChildren(heading, formula);
     document.body.append(preview);
     link.setAttribute("aria-describedby", preview.id);
@@ -64,14 +60,15 @@ const bookReferences = (() => {
   }
 
   const later = (action, delay) => (clearTimeout(timer), (timer = setTimeout(action, delay)));
-  for (const link of document.querySelectorAll("a.rl-to-equation")) {
-    link.addEventListener("pointerenter", (event) =>
-      event.pointerType !== "touch" && later(() => current !== link && show(link), 120));
-    link.addEventListener("pointerleave", leave);
-    link.addEventListener("focus", () => link.matches(":focus-visible") && show(link));
-    link.addEventListener("blur", hide);
-    link.addEventListener("click", hide);
-  }
+  const on = (type, action) => addEventListener(type, (event) => {
+    const link = event.target.closest?.("a.rl-to-equation");
+    if (link) action(link, event);
+  });
+  on("pointerover", (link, { pointerType }) => pointerType !== "touch" && later(() => current !== link && show(link), 120));
+  on("pointerout", leave);
+  on("focusin", (link) => link.matches(":focus-visible") && show(link));
+  on("focusout", hide);
+  on("click", hide);
   // The delay lets the pointer cross from the link to the preview.
   function leave() {
     later(() => current?.matches(":focus-visible") || hide(), 250);

@@ -9,7 +9,7 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from riccatilab.publish.references import links
+from riccatilab.publish.references import index, links, lookup
 
 _TAG = re.compile(r"\\tag\{([^}]*)\}")
 _PUNCTUATED = re.compile(r'<span class="math[^"]*">[^<]*</span>[.,;:?)]+')
@@ -21,6 +21,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _fold_solution_code)
     app.connect("html-page-context", _tidy_page, priority=900)
     links.setup(app)
+    index.setup(app)
+    app.connect("build-finished", lookup.write_lookup)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 

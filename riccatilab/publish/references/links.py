@@ -1,8 +1,6 @@
 """Turn each mention into a link as its page is written, and warn of any that leads nowhere."""
 
-import json
 from html import unescape
-from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -12,7 +10,7 @@ from sphinx.util import logging
 
 from riccatilab.publish.references.mentions import mentions
 from riccatilab.publish.references.prose import Passage, passages
-from riccatilab.publish.references.targets import Target, mark_targets, name
+from riccatilab.publish.references.targets import Target, book_targets, mark_targets, name
 
 _log = logging.getLogger(__name__)
 
@@ -21,7 +19,6 @@ def setup(app: Sphinx) -> None:
     app.connect("doctree-read", _note_targets, priority=600)
     app.connect("env-updated", _gather_targets)
     app.connect("html-page-context", _link_page, priority=950)
-    app.connect("build-finished", _write_targets)
     app.add_css_file("references.css")
     app.add_js_file("references.js", loading_method="defer")
 
@@ -32,14 +29,9 @@ def _note_targets(app: Sphinx, document: nodes.document) -> None:
     app.env.metadata[page]["targets"] = list(mark_targets(document, page))
 
 
-def _targets(env: BuildEnvironment) -> dict[str, Target]:
-    targets: dict[str, Target] = vars(env).setdefault("riccatilab_targets", {})
-    return targets
-
-
 def _gather_targets(app: Sphinx, env: BuildEnvironment) -> list[str]:
     """Return the pages to write again: all of them, if a target has come, gone or moved."""
-    targets = _targets(env)
+    targets = book_targets(env)
     earlier = {key: target.page for key, target in targets.items()}
     targets.clear()
     for page in sorted(env.found_docs):
@@ -59,7 +51,7 @@ def _link_page(app: Sphinx, page: str, template: str, context: dict[str, Any], _
         for mention in mentions(passage.html, passage.before):
             start, end = passage.start + mention.start, passage.start + mention.end
             wanted = name(mention.kind, mention.number)
-            target = _targets(app.env).get(wanted)
+            target = book_targets(app.env).get(wanted)
             if target is None:
                 lead = passage.before + unescape(passage.html[: mention.end])
                 _log.warning(
@@ -79,14 +71,3 @@ def _link_page(app: Sphinx, page: str, template: str, context: dict[str, Any], _
 
 def _is_here(target: Target, passage: Passage) -> bool:
     return not target.anchor or target.anchor in passage.inside
-
-
-def _write_targets(app: Sphinx, error: Exception | None) -> None:
-    """For the previews and the search. It is a script because a local page cannot fetch data."""
-    if error is None and app.builder.format == "html":
-        rows = [
-            {"name": target.name, "anchor": target.anchor, **vars(target)}
-            for target in _targets(app.env).values()
-        ]
-        script = f"window.bookTargets = {json.dumps(rows, separators=(',', ':'))};\n"
-        Path(app.outdir, "_static", "targets.js").write_text(script, encoding="utf-8")

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import unescape
+from textwrap import shorten
 
 from docutils import nodes
+from sphinx.environment import BuildEnvironment
 
 from riccatilab.publish.references.mentions import NUMBER
 
-_LABEL = re.compile(rf"(Figure|Exercise) ({NUMBER})(?:\.| \()")
+_LABEL = re.compile(rf"(Figure|Exercise) ({NUMBER})(?: \([^)]*\)\.?|\.)")
 # A figure that the book drew, or the caption of one in a chapter's stored outputs.
 _CAPTIONED = re.compile(
     r"<(?:figure\b(?=(?:(?!</figure>).)*?<figcaption[^>]*>(?P<drawn>Figure .*?)</figcaption>)"
@@ -23,7 +25,8 @@ class Target:
     kind: str
     number: str
     page: str
-    content: str  # An equation's LaTeX, or the words of anything else.
+    label: str  # A few words that tell a reader which one it is.
+    latex: str = ""
 
     @property
     def name(self) -> str:
@@ -36,6 +39,12 @@ class Target:
 
 def name(kind: str, number: str) -> str:
     return f"Equation ({number})" if kind == "equation" else f"{kind.capitalize()} {number}"
+
+
+def book_targets(env: BuildEnvironment) -> dict[str, Target]:
+    """Those of the whole book, by name. Sphinx stores them from one build to the next."""
+    targets: dict[str, Target] = vars(env).setdefault("riccatilab_targets", {})
+    return targets
 
 
 def mark_targets(document: nodes.document, page: str) -> Iterator[Target]:
@@ -53,25 +62,36 @@ def mark_targets(document: nodes.document, page: str) -> Iterator[Target]:
 
 def _written_target(node: nodes.Element, page: str) -> Target | None:
     if "rl-equation" in node["classes"]:
-        formula, label = (child.astext() for child in node.children)
-        return Target("equation", label.strip("()"), page, formula)
+        formula, tag = (child.astext() for child in node.children)
+        return Target("equation", tag.strip("()"), page, _heading(node), formula)
     if isinstance(node, nodes.paragraph):
         first = next((child for child in node.children if child.astext()), None)
         if isinstance(first, nodes.strong | nodes.emphasis):
-            return _labelled(node.astext(), page)
+            parts = (r"\(" if isinstance(c, nodes.math) else c.astext() for c in node.children)
+            return _labelled("".join(parts), page)
     return None
 
 
 def _labelled(words: str, page: str) -> Target | None:
-    label = _LABEL.match(words)
-    return label and Target(label[1].lower(), label[2], page, words[label.end(2) :].lstrip(". "))
+    if not (found := _LABEL.match(words)):
+        return None
+    # The opening words, up to any formula.
+    opening, *rest = words[found.end() :].split(r"\(", 1)
+    label = shorten(opening + "…" * len(rest), 90, placeholder=" …")
+    return Target(found[1].lower(), found[2], page, label)
+
+
+def _heading(node: nodes.Element) -> str:
+    while node.parent and not isinstance(node, nodes.section):
+        node = node.parent
+    return node[0].astext()
 
 
 def _mark_figures(output: nodes.raw, page: str) -> list[Target]:
     found = []
 
     def mark(opening: re.Match[str]) -> str:
-        caption = re.sub(r"<[^>]*>|\\[()]", "", opening["drawn"] or opening["stored"])
+        caption = re.sub(r"<[^>]*>", "", opening["drawn"] or opening["stored"])
         if target := _labelled(unescape(caption), page):
             found.append(target)
             return f'{opening[0]} id="{target.anchor}"'
