@@ -21,7 +21,7 @@ _COLAB_NOTE = """
   background: var(--pst-color-background); box-shadow: 0 0 0 100vmax #0006">
 <p>Colab does not have riccatilab. Copy these lines, paste them into a new cell at the top of the
 notebook, and run all the cells.</p>
-<div class="highlight">
+<div class="highlight" style="margin-bottom: 0.75rem">
 <pre style="white-space: pre-wrap; overflow-wrap: anywhere">{cell}</pre>
 </div>
 <a href="{address}" target="_blank" rel="noopener" autofocus>Open the notebook in Colab</a>
