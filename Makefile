@@ -3,16 +3,20 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 NOTEBOOKS ?= $(wildcard notebooks/*.ipynb notebooks/assignments/*.ipynb)
 
+# Only from make's command line: an environment may have a BRANCH that means something else.
+option = $(if $(findstring command line,$(origin $(1))),$(2) "$($(1))")
+BOOK := $(BIN)/riccatilab book $(call option,REPOSITORY,--repository) $(call option,BRANCH,--branch)
+
 # The matrices are small and two workers run side by side, so more threads only compete.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2
 
 .PHONY: book pdf lab edit test check lint refresh benchmarks pins
 
 book: .venv/.base
-	$(BIN)/riccatilab book $(if $(CHAPTER),--chapter $(CHAPTER))
+	$(BOOK) $(if $(CHAPTER),--chapter $(CHAPTER))
 
 pdf: .venv/.base
-	$(BIN)/riccatilab book --pdf
+	$(BOOK) --pdf
 
 lab: .venv/.base
 	$(BIN)/riccatilab lab $(if $(UPDATE),--update)

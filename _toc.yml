@@ -17,6 +17,7 @@ parts:
       - file: notebooks/appendix_lindahl
       - file: book/reference
       - file: book/teaching
+      - file: book/publishing
       - file: book/benchmarks
       - file: book/contributing
       - file: book/bibliography
