@@ -73,7 +73,8 @@ def mutants(cell: str) -> Iterator[Mutant]:
 
 def _first_difference(one: str, other: str) -> tuple[str, str]:
     pairs = zip(one.splitlines(), other.splitlines(), strict=False)
-    return next((old.strip(), new.strip()) for old, new in pairs if old != new)
+    before, after = next((old.strip(), new.strip()) for old, new in pairs if old != new)
+    return before, f"pass  # {before}" if after == "pass" else after
 
 
 def _with(node: ast.AST, **fields: object) -> ast.AST:
