@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stderr, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
@@ -35,7 +36,8 @@ class _Task:
     tolerance: float = 1e-7
 
     def _fault(self, answer: Any, expected: Any) -> str | None:
-        return difference(answer, expected, self.returns, self.tolerance)
+        with _own_arithmetic():
+            return difference(answer, expected, self.returns, self.tolerance)
 
     def _hint(self, failed: Attempt, others: Sequence[Attempt] = ()) -> str:
         """The hint of a mistake that gives the failed answer, and contradicts no other."""
@@ -47,7 +49,7 @@ class _Task:
 
     def _explains(self, mistake: Callable[..., Any], attempt: Attempt) -> bool | None:
         """Whether the mistaken formula gives this answer, or None if it is not defined here."""
-        with suppress(ValueError, ArithmeticError), _no_warnings():
+        with suppress(ValueError, ArithmeticError, LookupError), _own_arithmetic():
             return not self._fault(attempt.answer, mistake(*attempt.arguments))
         return None
 
@@ -67,14 +69,18 @@ class FunctionTask(_Task):
     mistakes
         Hints, each with a function that makes the mistake which the hint is about.
     tolerance
-        The largest error allowed, relative to the largest entry of each result.
+        The largest error allowed, relative to the largest entry of each result. An error
+        below 1e-12 always passes.
     examples
         The arguments of the visible check, each under a description.
     unseen
         Draws the arguments of the hidden check from a NumPy random generator.
+    edge_cases
+        Draws more arguments for the hidden check, each under a description that is shown if
+        the case fails.
     forbidden
-        Names of NumPy or SciPy functions that would do the task. All of riccatilab,
-        python-control and scipy.signal is forbidden in any case.
+        Names of NumPy or SciPy functions, or modules such as "scipy.integrate", that would do
+        the task. All of riccatilab, python-control and scipy.signal is forbidden in any case.
     show_expected
         Whether a failed example prints the right answer. Turn it off if that would give away a
         prediction.
@@ -82,6 +88,7 @@ class FunctionTask(_Task):
 
     examples: Mapping[str, Arguments]
     unseen: Callable[[np.random.Generator], Iterable[Arguments]]
+    edge_cases: Callable[[np.random.Generator], Mapping[str, Arguments]] = lambda _: {}
     forbidden: Sequence[str] = ()
     show_expected: bool = True
 
@@ -92,25 +99,40 @@ class FunctionTask(_Task):
         print(f"Right on all {len(cases)} examples.")
 
     def check_unseen(self, function: Callable[..., Any], seed: int) -> None:
-        """The same on random cases."""
-        drawn = self.unseen(np.random.default_rng(seed))
+        """The same on random cases, and on the edge cases."""
+        rng = np.random.default_rng(seed)
+        with _own_arithmetic():
+            drawn, edges = list(self.unseen(rng)), self.edge_cases(rng)
         cases = {f"unseen case {number}": case for number, case in enumerate(drawn, start=1)}
+        cases |= {f'the unseen case "{name}"': case for name, case in edges.items()}
         self._check(function, cases, show=False)
         print(f"Right on all {len(cases)} unseen cases.")
 
     def _check(
         self, function: Callable[..., Any], cases: Mapping[str, Arguments], show: bool
     ) -> None:
-        right = [self.reference(*case) for case in cases.values()]
-        attempts = [self._attempt(function, case, where) for where, case in cases.items()]
-        for where, attempt, expected in zip(cases, attempts, right, strict=True):
+        with _own_arithmetic():
+            right = [self.reference(*case) for case in cases.values()]
+        attempts, refusal = [], None
+        try:
+            for where, case in cases.items():
+                attempts.append(self._attempt(function, case, where))
+        except CheckFailed as failure:
+            refusal = failure
+        for where, attempt, expected in zip(cases, attempts, right, strict=False):
             if fault := self._fault(attempt.answer, expected):
-                message = f"On {where}: {fault}\nHint: {self._hint(attempt, attempts)}"
+                hint = self._hint(attempt, attempts)
+                # Only a recognised mistake says more than an exception on a later case.
+                if refusal and hint == self.hint:
+                    break
+                message = f"On {where}: {fault}\nHint: {hint}"
                 if show:
                     message += self._show("Your", attempt.answer)
                 if show and self.show_expected:
                     message += self._show("Expected", expected)
                 raise CheckFailed(message)
+        if refusal:
+            raise refusal
         if show and any(attempt.changed_arguments for attempt in attempts):
             print(
                 "Your function changes its arguments, as `X += ...` does. That costs no points "
@@ -126,7 +148,7 @@ class FunctionTask(_Task):
     def _attempt(self, function: Callable[..., Any], case: Arguments, where: str) -> Attempt:
         arguments = copy.deepcopy(case)
         try:
-            with _no_warnings(), library_calls(self.forbidden) as calls:
+            with _no_stderr(), library_calls(self.forbidden) as calls:
                 answer = function(*arguments)
         except NotImplementedError:
             raise CheckFailed("Replace `raise NotImplementedError()` with your code.") from None
@@ -165,15 +187,29 @@ class OwnPlantTask(_Task):
         """Raise CheckFailed, with a hint but not the answer, unless it is right for this id."""
         plant = self.build(**draw(student_id, self.ranges))
         whose = f"the plant of {student_id!r}" if canonical(student_id) else "the practice plant"
-        if fault := self._fault(answer, self.reference(*plant)):
+        with _own_arithmetic():
+            expected = self.reference(*plant)
+        if fault := self._fault(answer, expected):
             raise CheckFailed(f"For {whose}: {fault}\nHint: {self._hint(Attempt(plant, answer))}")
         print(f"Right for {whose}.")
 
 
 @contextmanager
-def _no_warnings() -> Iterator[None]:
+def _no_stderr() -> Iterator[None]:
     """nbgrader gives no marks to a cell that writes to stderr, even for a right answer."""
-    with warnings.catch_warnings(action="ignore"), redirect_stderr(sys.stdout):
+    # A logging handler keeps the stream that it was made with, so rebinding the name is not enough.
+    with (
+        warnings.catch_warnings(action="ignore"),
+        patch.object(sys.stderr, "write", sys.stdout.write),
+        redirect_stderr(sys.stdout),
+    ):
+        yield
+
+
+@contextmanager
+def _own_arithmetic() -> Iterator[None]:
+    """Keep a student's `np.seterr` and warning filters away from the checks' own work."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         yield
 
 
@@ -184,6 +220,8 @@ def _explain(error: Exception, general_hint: str) -> str:
         hint += f" {general_hint}"
     elif any(word in message for word in ("matmul", "broadcast", "dimension", "shape")):
         hint = "Two shapes do not fit. Check transposes, the order of factors, and * for @."
+    elif isinstance(error, IndexError):
+        hint = f"An index is past the end. Try the first and the last one by hand. {general_hint}"
     elif isinstance(error, NameError):
         hint = "Run the cells above this one, and check the spelling."
     else:

@@ -1,13 +1,16 @@
 """Every task accepts its solution, and refuses slips, pasted numbers and library calls."""
 
 import itertools
+import logging
 import re
 import sys
 import threading
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import right_answers
 import scipy.linalg
 from coursework import answer, cell_named, check, instructor, task_names
 from wrong_answers import WRONG
@@ -63,6 +66,37 @@ def test_the_solution_passes_with_other_seeds(number, task, capsys):
     assert capsys.readouterr().out.count("Right on all") == 5
 
 
+@pytest.mark.parametrize("name", [name for name in vars(right_answers) if name.find("__") > 0])
+def test_a_right_answer_by_another_method_passes(name):
+    number, task = next(pair for pair in TASKS if name.startswith(f"{pair[1]}__"))
+    checks, variables = task_of(number, task)
+    check(number, task, variables | {task: getattr(right_answers, name)})
+    checks.check_unseen(getattr(right_answers, name), seed=0)
+
+
+@pytest.mark.parametrize("number, task", TASKS)
+def test_the_text_states_the_tolerance_that_is_applied(number, task):
+    checks, _ = task_of(number, task)
+    text = cell_named(instructor(number), f"{task}-task").source
+    if task != "own" and isinstance(checks.reference(*next(iter(checks.examples.values()))), str):
+        assert "**Tolerance:** none" in text
+    else:
+        (power,) = re.findall(r"\*\*Tolerance:\*\* \$10\^\{(-\d+)\}\$", text)
+        assert float(f"1e{power}") == checks.tolerance
+
+
+def test_no_step_beyond_the_limit_is_stable_again():
+    """The text promises this, so that any bracket finds the first crossing."""
+    checks, _ = task_of(4, "step_limit")
+    cases = list(checks.examples.values())
+    for rng in map(np.random.default_rng, range(10)):
+        cases += [*checks.unseen(rng), *checks.edge_cases(rng).values()]
+    for poles, growth in cases:
+        steps = checks.reference(poles, growth) * np.geomspace(1.0001, 1e4, 2000)
+        gains = np.polyval(growth[::-1], np.outer(steps, np.add.outer(poles, poles)))
+        assert (abs(gains).max(axis=1) > 1).all()
+
+
 @pytest.mark.parametrize("number, task", FUNCTION_TASKS)
 def test_pasted_numbers_pass_only_the_visible_check(number, task):
     checks, variables = task_of(number, task)
@@ -109,13 +143,41 @@ def test_the_reference_is_no_answer(number, task):
             "    V, n = linalg.schur(E, sort='iuc')[1], len(E) // 2\n"
             "    return V[n:, :n] @ np.linalg.inv(V[:n, :n])",
         ),
-        (3, "by_sign", "def by_sign(E): return np.linalg.eig(E)[1]"),
+        *(
+            (3, "by_sign", f"from scipy.linalg.lapack import zgeev as f\ndef by_sign(E): {call}")
+            for call in (
+                "np.linalg.eig(E)",
+                "np.linalg.eigvals(E)",
+                "np.linalg.eigvalsh(E)",
+                "linalg.eigvals(E)",
+                "linalg.eigh(E)",
+                "np.poly(E)",
+                "linalg.lapack.dgeev(E)",
+                "linalg.get_lapack_funcs(['gees', 'getrf', 'getri'], [E])",
+                "f(E)",
+            )
+        ),
+        *(
+            (5, "escape_time", f"from scipy import integrate\ndef escape_time(*_): {call}")
+            for call in (
+                "integrate.quad(np.exp, 0, 1)",
+                "integrate.fixed_quad(np.exp, 0, 1)",
+                "integrate.RK45(lambda t, x: x, 0, [1], 1).step()",
+                "np.trapezoid([1, 2])",
+            )
+        ),
+        (5, "limit", "def limit(A, *_): linalg.solve_discrete_are(0.5, 1, 1, 1)"),
         (5, "limit", "def limit(A, B1, B2, C): return switched([(A, B1, B2, C, 9)], 0 * C)"),
     ],
 )
 def test_a_library_routine_under_any_name_is_refused(number, task, source):
     with pytest.raises(CheckFailed, match="write it yourself"):
         check(number, task, answer(number, task, source))
+
+
+def test_a_refusal_names_the_routine_that_the_student_called():
+    with pytest.raises(CheckFailed, match="`eigvals` of numpy, through `roots`"):
+        check(3, "by_sign", answer(3, "by_sign", "def by_sign(E): np.roots([1, 2, 3])"))
 
 
 def test_a_library_call_in_a_thread_or_with_the_watch_off_is_refused():
@@ -151,6 +213,29 @@ def test_harmless_habits_cost_nothing(hold, capsys, monkeypatch):
     printed = capsys.readouterr()
     assert printed.out.count("Right on all") == 2 and not printed.err
     assert printed.out.count("changes its arguments") == 1
+
+
+def test_a_logger_made_before_the_check_writes_nothing_to_stderr(hold, capsys):
+    log = logging.Logger("student")
+    log.addHandler(logging.StreamHandler())
+
+    def logged(*case):
+        log.warning("working")
+        return hold(*case)
+
+    HOLD.check(logged)
+    printed = capsys.readouterr()
+    assert "working" in printed.out and not printed.err
+    log.warning("afterwards")
+    assert capsys.readouterr() == ("", "afterwards\n")
+
+
+def test_a_students_strict_arithmetic_does_not_reach_the_reference():
+    task = replace(HOLD, returns=["x"], reference=lambda *_: np.exp(-1000.0))
+    with np.errstate(all="raise"):
+        task.check(lambda *_: 0)
+        with pytest.raises(CheckFailed, match="x is wrong"):
+            replace(task, mistakes={"no": lambda *_: [][0]}).check(lambda *_: 1)
 
 
 @pytest.mark.parametrize(

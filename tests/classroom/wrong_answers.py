@@ -1,6 +1,9 @@
 """Plausible slips for each task: text in the solution, its replacement, and part of the hint."""
 
 _HOLD = "return block[:n, :n], block[:n, n:]"
+_TAYLOR = (
+    "(lambda Z: sum(np.linalg.matrix_power(Z, k) / np.prod(range(1, k + 1)) for k in range(20)))"
+)
 _MODEL = "np.linalg.solve(bottom, 2 * T * odd_over_Z @ B)"
 
 WRONG = {
@@ -10,10 +13,14 @@ WRONG = {
         (_HOLD, "return block[:n, :n].T, block[:n, n:]", "F is transposed"),
         (_HOLD, "return block[:n, :n], T * B", "first term"),
         ("linalg.expm", "np.exp", "entry by entry"),
+        ("linalg.expm", _TAYLOR, "long for the plant"),
     ],
     (1, "state_at"): [
         ("t - k * T", "t // T * T - k * T", "last sample"),
         ("G @ u", "G @ inputs[min(k, max(int(t // T) - 1, 0))]", "not the previous one"),
+        ("x = x0", "x = x0 * (t > 0)", 'case "t = 0"'),
+        ("x = x0", "x = x0 + 0 * inputs[max(int(np.ceil(t / T)) - 1, 0), 0]", "t = 3 * 0.1"),
+        ("x = x0", "x, t = x0, int(t / T) * T + t % T", "T = 0.1, t = 0.5"),
     ],
     (1, "ramp"): [
         ("G - G1, G1", "G / 2, G / 2", "mean of the two"),
@@ -25,6 +32,8 @@ WRONG = {
         ("2 * np.pi", "np.pi", "whole turn"),
         ("2 * np.pi / widest", "2 * np.pi / s.imag.max()", "half a turn"),
         ("2 * np.pi / widest", "np.pi / abs(s).max()", "not on its modulus"),
+        ("gaps.imag[abs(gaps.real) < 1e-6]", "gaps.imag", "different moduli"),
+        ("gaps.imag[abs(gaps.real) < 1e-6]", "(2 * abs(s.imag))", "conjugate pairs"),
     ],
     (1, "own"): [
         ("hold(A, B, T)", "np.eye(2) + A * T, B * T", "Euler"),
@@ -60,6 +69,8 @@ WRONG = {
         ("Q + K.T @ R @ K", "Q", "input costs"),
         (">= 1", ">= np.inf", "not a cost"),
         ("F - G @ K", "F + G @ K", "u = -K x"),
+        ("eigvals(M))", "eigvals(M).real)", "real part does not decide"),
+        (">= 1", "> 1", "a pole at 1"),
     ],
     (3, "preview"): [
         ("X, v, laws = Q,", "X, v, laws = 0 * Q,", "final state"),
@@ -70,10 +81,12 @@ WRONG = {
         ("null = Z + I", "null = Z - I", "unstable subspace"),
         ("-null[:, :n]", "null[:, :n]", "sign was lost"),
         ("range(100)", "range(5)", "stops changing"),
+        ("abs(Z - before)", "(Z - before)", "up or down"),
     ],
     (3, "costly_polynomial"): [
         ("1 / z, z", "z, z", "cannot stay"),
         ("1 / z, z", "z / abs(z), z", "unit circle"),
+        ("1 / z, z)", "1 / z, z)[abs(z) != 1]", "pole at 1"),
     ],
     (3, "own"): [
         ("J = cost", "J = 0.5 * cost", "1/2"),
@@ -83,6 +96,7 @@ WRONG = {
         ("h / 2 * (slope + f(X + h * slope))", "h * f(X + h / 2 * slope)", "midpoint"),
         ("A.T @ X + X @ A", "A @ X + X @ A.T", "transposed"),
         ("np.linalg.solve(R, B.T)", "R @ B.T", "inverse of R"),
+        ("range(steps)", "np.arange(0, steps * h, h)", "unseen case"),
     ],
     (4, "error_matrix"): [
         ("M.T", "M", "transposes"),
@@ -115,6 +129,7 @@ WRONG = {
     (5, "escape_time"): [
         ("np.arctan2(rate, fall)", "np.arctan(rate / np.float64(fall))", "in the past"),
         ("fall <= rate", "True", "three cases"),
+        ("fall <= rate", "fall < rate", "a start on a double root"),
     ],
     (5, "limit"): [
         ("[-q:]", "[:q]", "repels"),
@@ -133,6 +148,7 @@ WRONG = {
     (6, "audit"): [
         ("1e-8 * size", "1e-8", "size of its four terms"),
         (".real.max() < 0", ".real.min() < 0", "poles"),
+        (".real.max() < 0", ".real.max() <= 0", "a pole at 0"),
     ],
     (6, "improve"): [
         ("(F - G @ K).T", "F - G @ K", "pass it"),

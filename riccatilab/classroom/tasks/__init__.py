@@ -1,1 +1,1 @@
-"""The tasks of the six assignments: examples, right answers, and likely mistakes with hints."""
+"""The assignments' tasks: examples, right answers, and likely mistakes with hints."""

@@ -11,6 +11,7 @@ from scipy.linalg import expm
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import conversion as edges
 from riccatilab.classroom.tasks.plants import DOUBLE_INTEGRATOR, SPRING, THREE_TANKS, arrays
 from riccatilab.core.validate import Array
 from riccatilab.sampling.exponential_series import numerator, polynomial
@@ -49,6 +50,7 @@ RATIONAL_MODEL = FunctionTask(
         (*plants.random_plant(rng, n, m), 0.7, _floats(_pade(n)) * rng.uniform(0.9, 1.1, n + 1))
         for n, m in plants.SIZES
     ],
+    edge_cases=edges.rational_model,
     hint="P(AT) - P(-AT) has only odd powers of AT, so one factor A can be cancelled by hand.",
     mistakes={
         "G has lost its factor T.": lambda A, B, T, p: _rational_model(A, B / T, T, p),
@@ -76,7 +78,7 @@ def _numerators(rng: Generator) -> Iterator[Arguments]:
         p = _pade(degree)
         yield ([*p[:-1], p[-1] * Fraction(int(rng.integers(2, 30)), 31)],)
     yield from ((numerator(j),) for j in (4, 5))
-    yield (_pade(4),)
+    yield from ((_pade(degree),) for degree in (4, 5))
 
 
 LEADING_ERROR = FunctionTask(
@@ -90,6 +92,7 @@ LEADING_ERROR = FunctionTask(
         "Padé's approximant of degree 3": (_pade(3),),
     },
     unseen=_numerators,
+    edge_cases=edges.leading_error,
     hint="Find the first power of ξ at which the series of P(ξ) and of exp(ξ) P(-ξ) differ.",
     mistakes={
         "The order is one less than the first power of ξ that is wrong.": (
@@ -140,6 +143,7 @@ DIAGNOSE = FunctionTask(
         "two states that change sign": arrays([[-0.5, 1], [0, -0.2]]),
     },
     unseen=_spectra,
+    edge_cases=edges.diagnose,
     hint="Test the eigenvalues of F in the order given. For which z is |z - 1| < |z + 1|?",
 )
 
@@ -165,6 +169,7 @@ BY_QUADRATURE = FunctionTask(
         "three tanks": (*zero_order_hold(THREE_TANKS[0], THREE_TANKS[1], 0.8), 0.8, 3),
     },
     unseen=_sampled_plants,
+    edge_cases=edges.by_quadrature,
     forbidden=("logm", "funm"),
     hint="Move the nodes and the weights to [0, 1]. In B, the factor F - I cancels its inverse.",
     mistakes={

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from riccatilab.classroom.guard import RICCATI_SOLVERS
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import design as edges
 from riccatilab.classroom.tasks.plants import (
     CART,
     DOUBLE_INTEGRATOR,
@@ -56,6 +57,7 @@ LOST_GROWTH = FunctionTask(
         "a swing with no input": arrays([[1, 1, 0], [0, -1, 3], [0, -3, -1]], [[1], [0], [0]]),
     },
     unseen=_partly_reachable,
+    edge_cases=edges.lost_growth,
     tolerance=1e-6,
     hint="For each eigenvalue s, look at the smallest singular value of [A - s I, B].",
     mistakes={
@@ -108,6 +110,7 @@ AUDIT = FunctionTask(
         "a pendulum, Q = 0 and X = 0": arrays([[0, 1], [1, 0]], [[0], [1]], _ZERO, [[1]], _ZERO),
     },
     unseen=_offers,
+    edge_cases=edges.audit,
     forbidden=RICCATI_SOLVERS,
     hint="Compare the residual with the size of its four terms; then look at the poles of A - B K.",
 )
@@ -135,6 +138,7 @@ IMPROVE = FunctionTask(
         "three tanks, from no feedback": (*TANKS, np.zeros((2, 3)), 2),
     },
     unseen=_rough_designs,
+    edge_cases=edges.improve,
     forbidden=RICCATI_SOLVERS,
     hint="solve_discrete_lyapunov(a, q) solves X = a X a' + q, so pass it (F - G K)'. The new "
     "gain has R + G' X G, not R alone.",
@@ -171,6 +175,7 @@ TRUE_COST = FunctionTask(
         "three tanks": (*THREE_TANKS, *TANK_WEIGHTS, np.array([[0.2, 0, 0.1], [0, 0.3, 0.4]]), 1.0),
     },
     unseen=_sampled_loops,
+    edge_cases=edges.true_cost,
     tolerance=1e-6,
     hint="Integrate the cost over one period, with x(t) = (F(t) - G(t) K) x(0); then sum the "
     "periods with a Lyapunov equation.",

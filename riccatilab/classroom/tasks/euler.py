@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 
 import numpy as np
 from numpy.random import Generator
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, schur, solve_discrete_are, solve_discrete_lyapunov
 from scipy.optimize import brentq
 
-from riccatilab.classroom.guard import RICCATI_SOLVERS
+from riccatilab.classroom.guard import EIGENSOLVERS, LYAPUNOV_SOLVERS, RICCATI_SOLVERS
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import euler as edges
 from riccatilab.classroom.tasks.plants import CART, TANKS, arrays, optimal_gain
 from riccatilab.core.validate import Array
 from riccatilab.regulator.euler import euler_matrix
@@ -26,6 +28,11 @@ def _cost(F: Array, G: Array, Q: Array, R: Array, K: Array, x0: Array) -> float:
 
 def _formal_cost(F: Array, G: Array, Q: Array, R: Array, K: Array, x0: Array) -> float:
     return float(x0 @ solve_discrete_lyapunov((F - G @ K).T, Q + K.T @ R @ K) @ x0)
+
+
+def _cost_by_real_parts(F: Array, G: Array, Q: Array, R: Array, K: Array, x0: Array) -> float:
+    stable = abs(np.linalg.eigvals(F - G @ K).real).max() < 1
+    return _formal_cost(F, G, Q, R, K, x0) if stable else np.inf
 
 
 def _loops(rng: Generator) -> Iterator[Arguments]:
@@ -45,11 +52,15 @@ COST = FunctionTask(
         "a cart with too much gain": (*CART, *arrays([[1, 5]], [1, 0])),
     },
     unseen=_loops,
-    forbidden=("solve_discrete_lyapunov", "solve_continuous_lyapunov", *RICCATI_SOLVERS),
+    edge_cases=edges.cost,
+    forbidden=(*LYAPUNOV_SOLVERS, *RICCATI_SOLVERS),
     hint="Solve X = M' X M + Q + K' R K with M = F - G K. A sum cut short misses a slow mode.",
     mistakes={
         "The Lyapunov equation has a solution for an unstable loop too, but it is not a cost.": (
             _formal_cost
+        ),
+        "A pole is stable if its modulus is below 1. Its real part does not decide.": (
+            _cost_by_real_parts
         ),
         "The closed-loop matrix is transposed: the equation has M' X M, not M X M'.": (
             lambda F, G, Q, R, K, x0: _cost((F - G @ K).T + G @ K, G, Q, R, K, x0)
@@ -84,11 +95,15 @@ PREVIEW = FunctionTask(
         "a cart, no disturbance": (*CART, *arrays([1, 0.5], np.zeros((3, 2)))),
         "a cart, a gust at k = 2": (*CART, *arrays([0, 0], [[0, 0], [0, 0], [0, 1], [0, 0]])),
         "three tanks with leaks": (*TANKS, *arrays([1, 0, 2], -np.eye(3))),
+        "a stored input": arrays(
+            [[0.9, 0.5], [0, 0]], [[0], [1]], np.eye(2), [[1]], [1, 0], np.eye(3, 2)
+        ),
     },
     unseen=lambda rng: [
         (*plants.random_problem(rng, n, m), rng.normal(size=n), rng.normal(size=(n + 2, n)))
         for n, m in plants.SIZES
     ],
+    edge_cases=edges.preview,
     hint="Check one step by hand: (R + G' Q G) u = -G' Q (F x0 + w). Then check the indices of w.",
     mistakes={
         "The final state is weighted too.": partial(_preview, end=0),
@@ -112,8 +127,10 @@ def _slope(E: Array, side: str = "iuc") -> Array:
 def _euler_matrices(rng: Generator) -> Iterator[Arguments]:
     for spectrum, m in (([1.2, 0.5], 1), ([0.9 + 0.5j, -0.7], 2), ([0.6j, 1, 0.8], 3)):
         F = plants.with_eigenvalues(rng, spectrum)
-        G, Q = rng.normal(size=(len(F), m)), plants.random_weight(rng, len(F))
-        yield (euler_matrix(F, G, Q, plants.random_weight(rng, m)),)
+        Q, R = plants.random_weight(rng, len(F)), plants.random_weight(rng, m)
+        # A plant that is nearly out of reach has a huge X, whose last digits depend on the method.
+        drawn = (euler_matrix(F, rng.normal(size=(len(F), m)), Q, R) for _ in count())
+        yield (next(E for E in drawn if abs(_slope(E)).max() < 100),)
 
 
 BY_SIGN = FunctionTask(
@@ -126,9 +143,11 @@ BY_SIGN = FunctionTask(
         "a cart with a costly input": (euler_matrix(CART[0], CART[1], CART[2], 1e6),),
     },
     unseen=_euler_matrices,
-    forbidden=("eig", "schur", "qz", "ordqz", "signm", "funm", "sqrtm", *RICCATI_SOLVERS),
+    edge_cases=edges.by_sign,
+    forbidden=(*EIGENSOLVERS, "schur", "qz", "ordqz", "signm", "funm", "sqrtm", *RICCATI_SOLVERS),
     tolerance=1e-6,
-    hint="Iterate until Z stops changing. Then split Z + I into its left and right n columns.",
+    hint="Iterate until Z stops changing in every entry, up or down. Then split Z + I into its "
+    "left and right n columns.",
     mistakes={
         "This X belongs to the unstable subspace. On the stable one the sign is -1.": (
             lambda E: _slope(E, "ouc")
@@ -154,12 +173,14 @@ COSTLY_POLYNOMIAL = FunctionTask(
         "three tanks": (TANKS[0],),
         "one stable and one unstable pole": arrays([[0.5, 1], [0, 4]]),
         "a growing oscillation": arrays([[1, 1], [-1, 1]]),
+        "a motor, with a pole at 1": arrays([[1, 0.5], [0, 0.75]]),
         "a growing zigzag": arrays([[-2, 0], [1, 0.3]]),
     },
     unseen=lambda rng: [
         (plants.with_eigenvalues(rng, np.multiply(spectrum, rng.uniform(0.9, 1.1))),)
         for spectrum in ([0.2, -0.7], [1.5, 0.4 + 0.3j], [-3, 0.5 + 1.4j, 0.6], [2, 5])
     ],
+    edge_cases=edges.costly_polynomial,
     forbidden=RICCATI_SOLVERS,
     hint="As R grows, the Euler matrix becomes block triangular. Which eigenvalues are stable?",
     mistakes={

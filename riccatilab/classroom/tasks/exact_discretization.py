@@ -7,12 +7,13 @@ from numpy.random import Generator
 from scipy.integrate import quad
 from scipy.linalg import expm, schur
 
+from riccatilab.classroom.guard import INTEGRATORS, RICCATI_SOLVERS
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import exact_discretization as edges
 from riccatilab.classroom.tasks.plants import arrays
 from riccatilab.core.validate import Array
 
-_INTEGRATORS = ("solve_ivp", "odeint", "integrate", "odefun", "quad", "quad_vec")
 _SHAPES = ((2, 2), (3, 2), (1, 3), (2, 4), (3, 1))
 _SQUARE = arrays([[-1, 0], [0.5, -2]], [[0, 1], [-2, -1]], [[-1, 0.5], [0, 0]], [[1, 0], [2, 1]])
 _COLUMN = arrays([[-1, -0.5]], [[0, 1], [1, -2]], [[0.5]], [[1], [2]])
@@ -31,11 +32,6 @@ def _switched(pieces: list[Arguments], X: Array) -> Array:
     return X
 
 
-def _equation(rng: Generator, p: int, q: int) -> Arguments:
-    """Coefficients small enough that no solution used here escapes."""
-    return tuple(rng.uniform(-0.5, 0.5, shape) for shape in ((q, p), (p, p), (q, q), (p, q)))
-
-
 SWITCHED = FunctionTask(
     returns=("X",),
     reference=_switched,
@@ -45,10 +41,14 @@ SWITCHED = FunctionTask(
         "two pieces": ([(*_SQUARE, 0.5), (0 * _SQUARE[0], *_SQUARE[1:], 0.8)], _X0),
     },
     unseen=lambda rng: [
-        ([(*_equation(rng, p, q), T) for T in (0.2, 0.1, 0.3)], rng.uniform(-0.5, 0.5, (p, q)))
+        (
+            [(*plants.random_equation(rng, p, q), T) for T in (0.2, 0.1, 0.3)],
+            rng.uniform(-0.5, 0.5, (p, q)),
+        )
         for p, q in _SHAPES
     ],
-    forbidden=_INTEGRATORS,
+    edge_cases=edges.switched,
+    forbidden=INTEGRATORS,
     hint="Start from U = I (q by q) and V = X, apply each exp(H T), and return V inv(U).",
     mistakes={
         "The pieces are applied in the wrong order: a later one multiplies from the left.": (
@@ -87,10 +87,16 @@ SENSITIVITY = FunctionTask(
         "X a column": (*_COLUMN, np.ones((2, 1)), 1.0, np.array([[1.0], [-1]])),
     },
     unseen=lambda rng: [
-        (*_equation(rng, p, q), rng.uniform(-0.5, 0.5, (p, q)), 0.5, rng.normal(size=(p, q)))
+        (
+            *plants.random_equation(rng, p, q),
+            rng.uniform(-0.5, 0.5, (p, q)),
+            0.5,
+            rng.normal(size=(p, q)),
+        )
         for p, q in _SHAPES
     ],
-    forbidden=_INTEGRATORS,
+    edge_cases=edges.sensitivity,
+    forbidden=INTEGRATORS,
     tolerance=1e-9,
     hint="Differentiate X U = V, and solve for the change of X. Mind the order of the factors.",
     mistakes={
@@ -142,7 +148,8 @@ ESCAPE_TIME = FunctionTask(
         "a linear equation": (0.0, 1.0, 1.0, 1.0),
     },
     unseen=_scalar_equations,
-    forbidden=_INTEGRATORS,
+    edge_cases=edges.escape_time,
+    forbidden=INTEGRATORS,
     hint="Find the first positive zero of U(t). The sign of b² - 4ac gives three cases.",
     mistakes={
         "This pole lies in the past. Only a positive time counts; try arctan2.": _nearest_pole,
@@ -181,7 +188,8 @@ LIMIT = FunctionTask(
         "both eigenvalues of H negative": arrays([[-1]], [[-4]], [[3]], [[2]]),
     },
     unseen=_settling_equations,
-    forbidden=("expm", "solve_continuous_are", *_INTEGRATORS),
+    edge_cases=edges.limit,
+    forbidden=("expm", "expm_multiply", "expm_frechet", *RICCATI_SOLVERS, *INTEGRATORS),
     hint="Take the q eigenvalues of H with the largest real parts, whatever their sign or modulus.",
     mistakes={
         "This stationary point repels. In forward time the largest real parts take over.": (

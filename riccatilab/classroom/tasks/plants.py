@@ -12,6 +12,7 @@ from riccatilab.sampling.to_discrete import zero_order_hold
 
 # States and inputs. Unequal numbers expose a missing transpose, and equal ones a wrong order.
 SIZES = ((2, 1), (3, 2), (4, 1), (3, 3), (5, 2))
+ODD_SIZES = {"one state": (1, 1), "more inputs than states": (2, 3)}
 
 
 def arrays(*values: Any) -> Any:
@@ -42,9 +43,9 @@ def with_eigenvalues(rng: Generator, eigenvalues: ArrayLike) -> Array:
 
 
 def random_plant(rng: Generator, n: int, m: int) -> tuple[Array, Array]:
-    """A plant that may be unstable. With an odd number of states its state matrix is singular."""
+    """A plant that may be unstable. With 3, 5, ... states its state matrix is singular."""
     A = rng.normal(size=(n, n)) / np.sqrt(n)
-    if n % 2:
+    if n % 2 and n > 1:
         A[:, 0] = 0
     return A, rng.normal(size=(n, m))
 
@@ -58,6 +59,11 @@ def random_weight(rng: Generator, n: int) -> Array:
 def random_problem(rng: Generator, n: int, m: int) -> tuple[Array, Array, Array, Array]:
     """A plant with weights Q and R."""
     return *random_plant(rng, n, m), random_weight(rng, n), random_weight(rng, m)
+
+
+def random_equation(rng: Generator, p: int, q: int) -> tuple[Array, ...]:
+    """A, B1, B2 and C of a Riccati equation, so small that no solution used here escapes."""
+    return tuple(rng.uniform(-0.5, 0.5, shape) for shape in ((q, p), (p, p), (q, q), (p, q)))
 
 
 def optimal_gain(F: Array, G: Array, Q: Array, R: Array) -> Array:

@@ -1,6 +1,7 @@
 """Assignment 1: sampling a plant."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.optimize import brentq
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import sampling as edges
 from riccatilab.classroom.tasks.plants import DOUBLE_INTEGRATOR, SPRING, THREE_TANKS, arrays
 from riccatilab.core.validate import Array
 from riccatilab.sampling.to_discrete import zero_order_hold as _hold
@@ -26,6 +28,7 @@ HOLD = FunctionTask(
     unseen=lambda rng: [
         (*plants.random_plant(rng, n, m), rng.uniform(0.2, 2)) for n, m in plants.SIZES
     ],
+    edge_cases=edges.hold,
     hint="Treat the held input as a state with derivative zero, and exponentiate that system.",
     mistakes={
         "G = T B is only the first term of the integral.": lambda A, B, T: (expm(A * T), T * B),
@@ -68,6 +71,7 @@ STATE_AT = FunctionTask(
         "three tanks": (*THREE_TANKS, 1.0, *arrays([1, 0, 2], [[1, 0], [0, 3]]), 1.75),
     },
     unseen=_histories,
+    edge_cases=edges.state_at,
     hint="Take whole periods first, then hold the next input for the time that is left, if any.",
     mistakes={
         "This is the state at the last sample. The plant keeps moving after it.": (
@@ -111,6 +115,7 @@ RAMP = FunctionTask(
         "three tanks, two pumps": (*THREE_TANKS, 0.8),
     },
     unseen=HOLD.unseen,
+    edge_cases=edges.hold,
     hint="Add both the input and its slope to the state. G0 + G1 must be the G of a held input.",
     mistakes={
         "This holds the mean of the two inputs, which is only close to a ramp.": (
@@ -129,9 +134,9 @@ RAMP = FunctionTask(
 )
 
 
-def _first_merger(A: Array, turn: float = 2 * np.pi) -> float:
+def _first_merger(A: Array, turn: float = 2 * np.pi, same: float = 1e-6) -> float:
     gaps = [a - b for a, b in combinations(np.linalg.eigvals(A), 2)]
-    widest = max((abs(g.imag) for g in gaps if abs(g.real) < 1e-6), default=0)
+    widest = max((abs(g.imag) for g in gaps if abs(g.real) < same), default=0)
     return turn / widest if widest > 1e-6 else np.inf
 
 
@@ -140,6 +145,8 @@ def _oscillators(rng: Generator) -> Iterator[Arguments]:
         yield (plants.with_eigenvalues(rng, np.multiply(spectrum, rng.uniform(0.5, 2))),)
 
 
+# Courses made with the first release import this task. Its A is real, and then the fastest
+# conjugate pair always merges first, so an answer that ignores the real parts is right.
 FIRST_MERGER = FunctionTask(
     returns=("T",),
     reference=_first_merger,
@@ -151,6 +158,7 @@ FIRST_MERGER = FunctionTask(
         "a double integrator": (DOUBLE_INTEGRATOR[0],),
     },
     unseen=_oscillators,
+    edge_cases=edges.first_merger,
     hint="When are exp(aT) and exp(bT) equal for a ≠ b? Look at modulus and angle separately.",
     mistakes={
         "A conjugate pair turns in opposite directions, so its two poles meet after half a turn.": (
@@ -164,6 +172,37 @@ FIRST_MERGER = FunctionTask(
         ),
         "The first merger comes from the fastest oscillation, not the slowest.": (
             lambda A: np.pi / min(z.imag for z in np.linalg.eigvals(A) if z.imag > 0)
+        ),
+    },
+)
+
+
+def _on_real_plants(mistake: Callable[[Array], float]) -> Callable[[Array], float]:
+    """Formulas that agree for a real A differ for a complex one, which must not rule a hint out."""
+
+    def restricted(A: Array) -> float:
+        if np.iscomplexobj(A):
+            raise ValueError("A is complex")
+        return mistake(A)
+
+    return restricted
+
+
+FIRST_COMPLEX_MERGER = replace(
+    FIRST_MERGER,
+    examples={
+        **FIRST_MERGER.examples,
+        "a spinning shaft": (np.array([[0, 1], [-3, 2j]]),),
+        "a spinning shaft with friction": (np.array([[0, 1], [-3, 2j - 0.4]]),),
+    },
+    edge_cases=lambda rng: edges.first_merger(rng) | edges.complex_merger(rng),
+    mistakes={
+        **{hint: _on_real_plants(mistake) for hint, mistake in FIRST_MERGER.mistakes.items()},
+        "Two poles with different real parts have different moduli at every T.": (
+            lambda A: _first_merger(A, same=np.inf)
+        ),
+        "The poles of a complex A need not come in conjugate pairs. Compare every two.": (
+            lambda A: np.pi / abs(np.linalg.eigvals(A).imag).max()
         ),
     },
 )

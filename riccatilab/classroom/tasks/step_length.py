@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import step_length as edges
 from riccatilab.classroom.tasks.plants import DOUBLE_INTEGRATOR, TANK_WEIGHTS, THREE_TANKS, arrays
 from riccatilab.core.validate import Array
 from riccatilab.differential.riccati_ode import RiccatiODE
@@ -44,6 +45,7 @@ HEUN = FunctionTask(
         (*plants.random_problem(rng, n, m), 0.3 * plants.random_weight(rng, n), 0.02, n + 3)
         for n, m in plants.SIZES
     ],
+    edge_cases=edges.heun,
     hint="Evaluate the whole right-hand side twice in each step, with matrix products throughout.",
     mistakes={
         "This is Euler's method. Heun's averages two slopes.": lambda *case: _two_stage(case, 0),
@@ -81,6 +83,7 @@ ERROR_MATRIX = FunctionTask(
         (*plants.random_plant(rng, n, m), *(plants.random_weight(rng, k) for k in (m, n)))
         for n, m in plants.SIZES
     ],
+    edge_cases=edges.error_matrix,
     hint="To first order the error obeys dD/dt = M' D + D M, where M is the closed loop at X.",
     mistakes={
         "This is the open loop. The quadratic term adds to the error equation too.": (
@@ -101,10 +104,9 @@ def _exit(rates: Array, growth: list[float]) -> float:
     def excess(h: float) -> float:
         return np.abs(gain(h * rates)).max() - 1
 
-    h = 1e-6 / np.abs(rates).max()
-    while excess(1.05 * h) < 0:
-        h *= 1.05
-    return brentq(excess, h, 1.05 * h, xtol=1e-14)
+    steps = np.geomspace(1e-6, 1e3, 400) / np.abs(rates).max()
+    first = np.argmax(np.abs(gain(np.outer(steps, rates))).max(axis=1) >= 1)
+    return brentq(excess, steps[first - 1], steps[first], xtol=1e-14)
 
 
 def _step_limit(poles: NDArray[np.inexact], growth: list[float]) -> float:
@@ -133,9 +135,12 @@ STEP_LIMIT = FunctionTask(
         "real poles, Heun": (np.array([-1.0, -10.0]), _HEUN),
         "a complex pair, Euler": (_with_conjugates(-1 + 3j), _EULER),
         "a complex pair, Heun": (_with_conjugates(-1 + 3j), _HEUN),
+        "a slow plant, Euler": (np.array([-0.1, -0.25]), _EULER),
+        "a fast plant, Heun": (_with_conjugates(-3000 + 4000j), _HEUN),
         "two pairs, RK4": (_with_conjugates(*_ACROSS_THE_DENT), _RK4),
     },
     unseen=_pole_sets,
+    edge_cases=edges.step_limit,
     tolerance=1e-6,
     hint="For each sum, find the first h > 0 with |g(h μ)| = 1. The coefficients start with z⁰.",
     mistakes={
@@ -175,6 +180,7 @@ FALSE_POINTS = FunctionTask(
         "an unstable plant": (1.0, 2.0, 3.0, 0.5, 0.3),
     },
     unseen=_scalar_problems,
+    edge_cases=edges.false_points,
     hint="Divide f(x) + f(x + h f(x)) by f(x). Return the real roots of what is left, in order.",
     mistakes={
         "Put the points in increasing order.": lambda a, b, q, r, h: _false_points(a, b, q, r, h)[
