@@ -10,7 +10,7 @@ from nbgrader import preprocessors
 from riccatilab.core import validate
 from riccatilab.publish.content import ROOT
 
-NUMBERS = range(1, 7)
+NUMBERS = range(1, 10)
 # nbgrader puts the course's path into file patterns and a database address, unescaped.
 UNSAFE_IN_PATH = "[*?"
 

@@ -92,8 +92,8 @@ def test_nothing_is_overwritten(tmp_path):
 
 
 def test_bad_requests_leave_nothing_behind(tmp_path):
-    with pytest.raises(ValueError, match="one of 1, 2, 3, 4, 5, 6, got 7"):
-        fetch_assignment(7, tmp_path / "new")
+    with pytest.raises(ValueError, match="one of 1, 2, 3, 4, 5, 6, 7, 8, 9, got 10"):
+        fetch_assignment(10, tmp_path / "new")
     with pytest.raises(ValueError, match="cannot use a path"):
         create_course(tmp_path / "control [2]")
     assert not any(tmp_path.iterdir())

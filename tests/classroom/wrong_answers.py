@@ -1,5 +1,7 @@
 """Plausible slips for each task: text in the solution, its replacement, and part of the hint."""
 
+import wrong_answers_control
+
 _HOLD = "return block[:n, :n], block[:n, n:]"
 _TAYLOR = (
     "(lambda Z: sum(np.linalg.matrix_power(Z, k) / np.prod(range(1, k + 1)) for k in range(20)))"
@@ -164,3 +166,4 @@ WRONG = {
         ("optimize.brentq(over_budget, 0.001, 0.999 * T_stable)", "0.95 * T_stable", "below"),
     ],
 }
+WRONG |= wrong_answers_control.WRONG
