@@ -30,6 +30,7 @@ def course(tmp_path):
         "Control, autumn term\nStudent\n,,\n" + TEXT.replace("\ns0", "\n\n,,\ns0") + ",,\n",
         TEXT.replace("id,first_name,last_name", "Student ID, FIRST NAME ,Surname"),
         TEXT.replace("007", '="007"'),
+        TEXT.replace("Two", "Tw\0o") + "-----\n",
         CANVAS,
         "Username,Last Name,First Name,End-of-Line Indicator\n"
         "#007,Un,Étudiant,#\n#s002,Two,Student,#",

@@ -130,14 +130,22 @@ def test_text_in_a_receipt_is_kept(course):
         {"s001/hw.ipynb": notebook("one", "S001"), "s002.zip": zipped({"assignment1.ipynb": TWO})},
         {
             "A_1_s001_attempt_2026-10-01-12-00-00_a.ipynb": ONE,
-            "A_1_s001_attempt_2026-10-01-12-00-00.txt": RECEIPT,
+            "A_1_s001_attempt_2026-10-01-12-00-00.txt": RECEIPT.decode().encode("utf-16"),
             "A 1_s002_attempt_2026-10-01-12-00-00_a.ipynb": TWO,
         },
     ],
 )
 def test_ids_need_no_class_list(empty, files):
     assert empty.collect(files) == 0, empty.log
-    assert empty.work() == {"s001": "one", "s002": "two"} and not empty.alarms
+    assert empty.work() == {"s001": "one", "s002": "two"}
+    # Inside d.zip, other parts of the path could have been the id.
+    assert ("s001 is taken for the id" in empty.alarms) if "d.zip" in files else not empty.alarms
+
+
+def test_a_folder_or_the_file_in_it_may_be_the_student(empty):
+    assert empty.collect({"class/s001/hw.ipynb": ONE}) == 1 and not empty.filed()
+    legacy = notebook("one", "s001").replace(b"one", "é".encode("cp1252"))
+    assert empty.collect({"class/s001/hw.ipynb": legacy}) == 0 and list(empty.filed()) == ["s001"]
 
 
 @pytest.mark.parametrize(

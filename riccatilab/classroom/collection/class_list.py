@@ -61,6 +61,8 @@ def read_students(
             log.info("Passed over line %d, which Canvas adds: %s", line, values.get("name", ""))
             continue
         student, filled = _student(values), [cell for cell in cells if cell]
+        if not any(map(str.isalnum, "".join(cells))):  # a ruled line, or the like
+            continue
         is_text = len(header) > 1 and filled == cells[:1] and re.search(r"[ :]", cells[0])
         if is_text or cells[0].startswith("# "):
             log.warning("Passed over line %d, which is no student: %r", line, " ".join(filled))

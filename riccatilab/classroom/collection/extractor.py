@@ -96,8 +96,8 @@ class DownloadExtractor(ExtractorPlugin):
         filing = Filing(course, extracted.parent, released, self.log)
         work = attempts.group(owners.owned, zone)
         for student in sorted(work):
-            if student in owners.newcomers and knew_students:
-                self.log.warning("%s is new to the course. Check the id.", student)
+            if student in (owners.newcomers if knew_students else owners.guessed):
+                self.log.warning("%s is taken for the id of a new student. Check it.", student)
             try:
                 if not is_usable(student):
                     raise OSError("the id cannot be the name of a folder")

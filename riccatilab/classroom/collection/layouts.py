@@ -23,7 +23,7 @@ _CANVAS = re.compile(
     r"(?P<who>\w+?)(?P<late>_LATE|_late)?_(?!20\d\d_\d\d?_)(?P<number>\d+)_"
     r"(?:(?P<upload>\d+)_|(?=(?:text|link)\.html$))(?P<rest>.+)"
 )
-_EMPTY_RECEIPT = re.compile(rb"(?s)There is no student submission text.*There are no student comm")
+_EMPTY_RECEIPT = re.compile(r"(?s)There is no student submission text.*There are no student comm")
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,19 @@ def is_receipt(label: Label) -> bool:
     return label.platform == BLACKBOARD and label.name == ("receipt.txt",)
 
 
+def _receipt_text(file: File) -> str:
+    """Its ASCII, which is all that is looked for, whatever the encoding."""
+    return (
+        re.sub(rb"[\x80-\xff]+", b" ", file.path.read_bytes()).replace(b"\0", b"").decode().strip()
+    )
+
+
 def user_names(label: Label, receipt: File | None) -> list[str]:
     """What follows the title in Blackboard's TITLE_USER, where both may hold underscores."""
     words = label.who.split("_")
     names = ["_".join(words[start:]) for start in range(1, len(words))]
-    heading = receipt.path.read_bytes().partition(b"\n")[0] if receipt else b""
-    return [name for name in names if f"({name})".encode() in heading] or names
+    heading = _receipt_text(receipt).partition("\n")[0] if receipt else ""
+    return [name for name in names if f"({name})" in heading] or names
 
 
 def platform_files(labels: dict[File, Label | None]) -> dict[File, str]:
@@ -94,6 +101,6 @@ def platform_files(labels: dict[File, Label | None]) -> dict[File, str]:
     for file, label in labels.items():
         if not label and file.parts[-1] == "index.html" and file.parts[:-1] in folders:
             found[file] = "Brightspace's list of the files, with any comments by the students"
-        elif label and is_receipt(label) and _EMPTY_RECEIPT.search(file.path.read_bytes()):
+        elif label and is_receipt(label) and _EMPTY_RECEIPT.search(_receipt_text(file)):
             found[file] = "Blackboard's receipt, with no text by the student"
     return found

@@ -19,12 +19,13 @@ class Unmatched(Exception):
 
 def typed_id(file: File) -> str:
     """The STUDENT_ID in a notebook, if it has one."""
+    data = file.path.read_bytes() if file.is_notebook else b""
     try:
-        cells = json.loads(file.path.read_bytes())["cells"] if file.is_notebook else []
+        cells = json.loads(data.decode(json.detect_encoding(data), "replace"))["cells"]
         code = "\n".join("".join(cell["source"]) for cell in cells)
     except (ValueError, KeyError, TypeError, RecursionError):
         return ""
-    typed = re.findall(r"""^STUDENT_ID\s*=\s*["']?([^"'#\n]*)""", code, re.MULTILINE)
+    typed = re.findall(r"""^ *STUDENT_ID\s*=\s*["']?([^"'#\n]*)""", code, re.MULTILINE)
     return typed[-1].strip() if typed else ""
 
 
@@ -38,6 +39,7 @@ class Owners:
         self.owned: Owned = {}
         self.unmatched: dict[File, str] = {}
         self.newcomers: list[str] = []
+        self.guessed: set[str] = set()  # newcomers whose path offered other ids too
 
     def find(self, labels: dict[File, Label | None]) -> None:
         self.receipts = {
@@ -173,9 +175,11 @@ class Owners:
         if places and file.is_notebook and self.guess:
             if agreed := [i for i in places if canonical(names[i]) == typed]:
                 return agreed[0]
-            # Among several folders, "a/b.ipynb" may be by student a, or by b of group a.
-            folders = {f.parts[:-1] for f in self.plain if f.parts[0] == file.parts[0]}
-            if places[-1] != last or len(folders) == 1:
+            # "a/b.ipynb" may be by student a, unless a is the one folder of many notebooks.
+            folders = [f.parts[:-1] for f in self.plain if f.parts[0] == file.parts[0]]
+            if places[-1] != last or places == [last] or len(set(folders)) == 1 < len(folders):
+                if len(places) > 1:
+                    self.guessed.add(names[places[-1]])
                 return places[-1]
         raise Unmatched(
             "its path does not tell whose it is. Name it, or its folder, by the id of a student "

@@ -29,7 +29,7 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise Unreadable(f"it is a workbook (.xlsx, .xls or .ods), not text. {_SAVE_AS}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if not encoding and b"\0" in data:
+    if not encoding and data.count(0) > len(data) / 10:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8"), ""
@@ -88,6 +88,6 @@ def table(text: str, score: Callable[[list[str]], int]) -> tuple[list[str], Rows
 
 def _clean(cell: str) -> str:
     """The value without invisible marks, or the wrapping that makes Excel keep leading zeros."""
-    cell = re.sub("[\u200b\u200e\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", cell))
+    cell = re.sub("[\0\u200b\u200e\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", cell))
     cell = re.sub(r"[^\S\r\n]+", " ", cell.strip())
     return re.sub(r"""^="(.*)"$|^'(?=\d)""", r"\1", cell)
