@@ -44,6 +44,10 @@ LAYOUTS = {
         "12346-67890 - Étudiant Deux - 1 oct. 2026 08 h 00 - a - b.ipynb": TWO,
         "index.html": b"<html>",
     },
+    "Brightspace with user names": {
+        "12345-67890 - s001 Student One - Oct 1, 2026 0741 PM/a.ipynb": ONE,
+        "12346-67890 - s002 - Étudiant Deux- 01 October 2026 1159 PM - a.ipynb": TWO,
+    },
     "a zipped folder": {
         "class/S001.ipynb": ONE,
         "class/s002 (1).ipynb": TWO,
@@ -109,6 +113,13 @@ def test_a_students_own_zip_is_theirs_whatever_it_holds(course):
     files = {"assignment1.ipynb": "one", "data/x.csv": "1", "handed in timestamp.txt": "2000-01-01"}
     assert course.filed() == {"s001": files}
     assert "s001: Canvas says LATE" in course.alarms
+
+
+@pytest.mark.parametrize(
+    "name", ["LATE_anon_k3Fq9_456_a.ipynb", "Participant_77_assignsubmission_file/a.ipynb"]
+)
+def test_an_anonymous_download_makes_no_student(empty, name):
+    assert empty.collect({name: ONE}) == 1 and name in empty.alarms and not empty.filed()
 
 
 def test_text_in_a_receipt_is_kept(course):

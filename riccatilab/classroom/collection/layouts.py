@@ -23,6 +23,9 @@ _CANVAS = re.compile(
     r"(?P<who>\w+?)(?P<late>_LATE|_late)?_(?!20\d\d_\d\d?_)(?P<number>\d+)_"
     r"(?:(?P<upload>\d+)_|(?=(?:text|link)\.html$))(?P<rest>.+)"
 )
+_CANVAS_ANONYMOUS = re.compile(
+    r"(?P<late>LATE_)?(?P<who>anon)_(?P<number>[^\W_]+)_(?P<upload>\d+)_(?P<rest>.+)"
+)
 _EMPTY_RECEIPT = re.compile(r"(?s)There is no student submission text.*There are no student comm")
 
 
@@ -53,7 +56,9 @@ def read_label(file: File) -> Label | None:
         elif match := _BRIGHTSPACE.fullmatch(archive_stem(part) if packed else part):
             time = read_date(match["date"])
             label = Label((match["date"],), (), BRIGHTSPACE, number=match["number"], time=time)
-        elif (packed or not below) and (match := _CANVAS.fullmatch(part)):
+        elif (packed or not below) and (
+            match := _CANVAS_ANONYMOUS.fullmatch(part) or _CANVAS.fullmatch(part)
+        ):
             rank = (int(match["upload"]),) if match["upload"] else ()
             label = Label((), (), CANVAS, "", match["number"], rank=rank, late=bool(match["late"]))
         else:
