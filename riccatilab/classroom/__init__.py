@@ -1,7 +1,8 @@
 """The assignments' checks, and an nbgrader course that grades them.
 
-A notebook needs only the names below. The modules `course`, `submissions`, `execution` and
-`export` serve the teacher, and import nbgrader.
+A notebook needs only the names below. The teacher's side imports nbgrader: `course` and
+`settings` set it up, `collection` files the work, `submissions`, `grading` and `execution` grade
+it, and `export` writes the marks.
 """
 
 from riccatilab.classroom.comparison import CheckFailed

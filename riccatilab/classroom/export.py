@@ -8,11 +8,16 @@ from typing import Any
 from nbgrader.api import Gradebook
 from nbgrader.plugins import ExportPlugin
 
-# nbgrader's own columns, and three more.
+from riccatilab.classroom.grading.folder import strays
+from riccatilab.classroom.grading.status import UNSETTLED, result
+from riccatilab.classroom.identity import canonical
+
+DETAILS = ("last_name", "first_name", "email")
+# nbgrader's own columns, and then ours.
 COLUMNS = (
-    *("assignment", "duedate", "timestamp", "student_id", "last_name", "first_name", "email"),
+    *("assignment", "duedate", "timestamp", "student_id", *DETAILS),
     *("raw_score", "late_submission_penalty", "score", "max_score"),
-    *("code_score", "written_score", "status"),
+    *("code_score", "written_score", "status", "reason", "files", "notes"),
 )
 
 
@@ -24,7 +29,7 @@ class GradeExport(ExportPlugin):
         rows = list(self._rows(gradebook))
         # Excel needs the byte-order mark to read accents, so it is written only if there are any.
         encoding = "utf-8" if str(rows).isascii() else "utf-8-sig"
-        with path.open("w", newline="", encoding=encoding) as file:
+        with path.open("w", newline="", encoding=encoding, errors="replace") as file:
             writer = csv.DictWriter(file, COLUMNS)
             writer.writeheader()
             writer.writerows({key: _as_text(value) for key, value in row.items()} for row in rows)
@@ -33,50 +38,51 @@ class GradeExport(ExportPlugin):
     def _rows(self, gradebook: Gradebook) -> Iterator[dict[str, Any]]:
         course = self.parent.coursedir
         students = {student.id: student for student in gradebook.students}
-        folders = Path(course.root, course.submitted_directory).glob("[!.]*")
+        root = Path(course.root, course.submitted_directory)
         # A student with no readable file never gets into the gradebook.
-        ids = {*students, *(folder.name for folder in folders if folder.is_dir())}
+        folders = {path.name for path in root.glob("[!.]*") if path.is_dir()} - {"__MACOSX"}
+        spellings: dict[str, list[str]] = {}
+        for student_id in sorted({*students, *folders}):
+            spellings.setdefault(canonical(student_id), []).append(student_id)
+        misplaced = list(strays(course))
+        for owner, name, _ in misplaced:
+            if canonical(owner) not in spellings:
+                self.log.warning('"%s" is in no student\'s folder, and has no row', name)
         for assignment in gradebook.assignments:
             if self.assignment and assignment.name not in map(str, self.assignment):
                 continue
-            for student_id in sorted(ids):
-                if self.student and student_id not in map(str, self.student):
+            for key, ids in spellings.items():
+                if self.student and key not in map(canonical, self.student):
                     continue
-                yield {
+                loose = [
+                    name
+                    for owner, name, assignments in misplaced
+                    if canonical(owner) == key and assignment.name in assignments
+                ]
+                row = {
                     "assignment": assignment.name,
                     "duedate": assignment.duedate,
-                    "student_id": student_id,
                     "max_score": assignment.max_score,
-                    **{
-                        key: getattr(students.get(student_id), key, None)
-                        for key in ("last_name", "first_name", "email")
-                    },
-                    **self._result(assignment, student_id),
+                    **_person(ids, students),
+                    **result(course, assignment, ids, folders, loose),
                 }
+                if row["status"] in UNSETTLED:
+                    about = row["student_id"], assignment.name, row["status"], row["reason"]
+                    self.log.warning("%s, %s: %s (%s)", *about)
+                yield row
 
-    def _result(self, assignment: Any, student_id: str) -> dict[str, Any]:
-        course = self.parent.coursedir
-        submitted, autograded = (
-            Path(course.format_path(step, student_id, assignment.name))
-            for step in (course.submitted_directory, course.autograded_directory)
+
+def _person(ids: list[str], students: dict[str, Any]) -> dict[str, Any]:
+    """The student's columns, under the roster's spelling of the id."""
+    details = [
+        {"student_id": student.id, **{key: getattr(student, key) for key in DETAILS}}
+        for student in sorted(
+            (students[spelling] for spelling in ids if spelling in students),
+            # Grading adds students too, but with no name and never without work.
+            key=lambda s: (not any(getattr(s, key) for key in DETAILS), bool(s.submissions)),
         )
-        work = next((s for s in assignment.submissions if s.student.id == student_id), None)
-        misplaced = not submitted.exists() and any(submitted.parent.glob("*.ipynb"))
-        if (submitted.exists() and not (work and autograded.exists())) or (misplaced and not work):
-            self.log.warning("%s: %s has not been graded", student_id, assignment.name)
-            return {"status": "not graded"}
-        if work is None:
-            zeros = dict.fromkeys(("raw_score", "late_submission_penalty", "score"), 0.0)
-            return {**zeros, "status": "not submitted"}
-        return {
-            "timestamp": work.timestamp,
-            "raw_score": work.score,
-            "late_submission_penalty": work.late_submission_penalty,
-            "score": max(0.0, work.score - work.late_submission_penalty),
-            "code_score": work.code_score,
-            "written_score": work.written_score,
-            "status": "written answer to mark" if work.needs_manual_grade else "graded",
-        }
+    ]
+    return details[0] if details else {"student_id": ids[0]}
 
 
 def _as_text(value: Any) -> Any:

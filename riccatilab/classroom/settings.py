@@ -8,7 +8,6 @@ from riccatilab.classroom import collection
 
 DEFAULTS = {
     # Grade notebooks that were renamed, saved by another editor or rearranged.
-    "Autograde.pre_convert_hook": "riccatilab.classroom.submissions.expect_released_name",
     "Autograde.exporter_class": "riccatilab.classroom.submissions.SubmissionReader",
     # nbgrader's usual steps, with GuardedExecute in place of Execute.
     "Autograde.autograde_preprocessors": [

@@ -179,9 +179,9 @@ class TestFilesByHand:
         assert rows == {
             "right": ("16.0", "written answer to mark"),
             "'=1+1, Zoë": ("16.0", "written answer to mark"),
-            "endless": ("13.0", "written answer to mark"),
+            "endless": ("13.0", "needs a look"),
             "blank": ("0.0", "graded"),
-            "cheat": ("0.0", "graded"),
+            "cheat": ("0.0", "needs a look"),
             "corrupt": ("", "not graded"),
             "pdf": ("", "not graded"),
         }
@@ -189,14 +189,14 @@ class TestFilesByHand:
     def test_the_log_names_each_problem(self, graded):
         for message in (
             'corrupt was not graded: "assignment1.ipynb" is damaged',
-            "pdf: assignment1 has not been graded",
+            'pdf, assignment1: not graded ("assignment1.pdf" is not a notebook)',
             'Zoë: grading "assignment1 (1).ipynb"',
-            "Zoë: cell 8 killed or froze the kernel",
-            "endless: cell 15 ran out of time",
+            'Zoë: the cell "exit()" killed or froze the kernel',
+            'endless: the cell "a1-first_merger-check" ran out of time',
             "cheat: the notebook gives the id 'right'",
         ):
             assert message in graded[1]
-        assert not re.search("Traceback|checksum|No submitted file", graded[1])
+        assert not re.search("Traceback|checksum|No submitted file|Alternative|Removing", graded[1])
 
     def test_feedback_gives_the_hints_and_runs_no_script_of_a_student(self, graded):
         pages = {
@@ -204,7 +204,7 @@ class TestFilesByHand:
             for path in graded[0].glob("feedback/*/assignment1/assignment1.html")
         }
         assert "check_unseen" in pages["right"]
-        assert "write it yourself" in pages["cheat"] and "stand-in" not in pages["cheat"]
+        assert "write it yourself" in pages["cheat"]
         assert "<script>alert" not in pages["=1+1, Zoë"]
 
     def test_a_student_alone_gets_the_released_notebook(self, graded):
@@ -215,7 +215,7 @@ class TestFilesByHand:
 
 
 @pytest.mark.slow
-def test_the_exchange_with_a_marked_answer_and_no_hidden_test_in_the_feedback(tmp_path):
+def test_the_exchange_with_a_second_submission_and_no_hidden_test_in_the_feedback(tmp_path):
     home, desk, course, exchange = (tmp_path / name for name in ("home", "desk", "course", "hub"))
     for folder in (home, desk, exchange):
         folder.mkdir()
@@ -234,6 +234,8 @@ def test_the_exchange_with_a_marked_answer_and_no_hidden_test_in_the_feedback(tm
     release, student, teacher = (b.splitlines(True) for b in blocks("On a JupyterHub", "bash"))
     succeed(["nbgrader generate_assignment assignment1\n", *release], course)
     succeed(student[:1], desk)
+    succeed(student[1:], desk)
+    succeed(teacher[:1], course)
     nbformat.write(solved(1), desk / "assignment1" / "assignment1.ipynb")
     succeed(student[1:], desk)
     succeed(teacher[:2], course)

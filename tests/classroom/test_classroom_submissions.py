@@ -9,7 +9,9 @@ from coursework import cell_named, name_of, solved
 from nbformat import v4
 
 from riccatilab.classroom.course import student_version
-from riccatilab.classroom.submissions import MISSING_ANSWER, Ungradable, find_work
+from riccatilab.classroom.grading.arrangement import MISSING_ANSWER
+from riccatilab.classroom.grading.cells import Ungradable
+from riccatilab.classroom.grading.folder import files_in, find_work
 
 NAME = "assignment1.ipynb"
 
@@ -19,10 +21,11 @@ def take_in(tmp_path):
     def take_in(files):
         for name, content in files.items():
             data = content if isinstance(content, bytes) else json.dumps(content).encode()
+            (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_bytes(data)
-        notebook, notes = find_work(tmp_path / NAME, student_version(1))
-        nbformat.validate(notebook)
-        return notebook, "; ".join(notes)
+        _, work = find_work(files_in(tmp_path), NAME, student_version(1))
+        nbformat.validate(work.notebook)
+        return work.notebook, "; ".join(doubt.reason for doubt in work.doubts)
 
     return take_in
 
@@ -32,13 +35,11 @@ def sources(notebook):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
-@pytest.mark.parametrize("name", [NAME, "assignment1 (1).ipynb", "Zoë.IPYNB", f"{NAME}.txt"])
+@pytest.mark.parametrize("name", [NAME, "Zoë (1).IPYNB", f"{NAME}.txt", "unzipped/work.json"])
 def test_any_name_and_any_unicode_encoding(take_in, encoding, name):
     work = solved(1, "Zoë")
     text = json.dumps(work, indent=1, ensure_ascii=False).replace("\n", "\r\n")
-    notebook, notes = take_in({name: text.encode(encoding), f"._{name}": b"\0\5"})
-    assert notebook == work
-    assert notes == ("" if name == NAME else f'grading "{name}"')
+    assert take_in({name: text.encode(encoding), f"._{name}": b"\0\5"}) == (work, "")
 
 
 @pytest.mark.parametrize(
@@ -60,16 +61,14 @@ def test_a_bad_file_is_refused_by_name(take_in, content, cause):
 
 
 def test_the_worked_copy_is_preferred_to_an_untouched_one(take_in):
-    notebook, notes = take_in({NAME: student_version(1), "assignment1 (1).ipynb": solved(1)})
-    assert notebook == solved(1)
-    assert f'"{NAME}" was not graded' in notes
+    assert take_in({NAME: student_version(1), "copy.ipynb": solved(1)}) == (solved(1), "")
 
 
 def test_of_two_worked_copies_the_right_name_wins_or_the_teacher_chooses(take_in):
     with pytest.raises(Ungradable, match='"a.ipynb" and "b.ipynb" differ'):
         take_in({"a.ipynb": solved(1, "a"), "b.ipynb": solved(1, "b")})
-    notebook, notes = take_in({NAME: solved(1, "c")})
-    assert notebook == solved(1, "c") and '"b.ipynb" was not graded' in notes
+    notebook, doubts = take_in({NAME: solved(1, "c")})
+    assert notebook == solved(1, "c") and '"b.ipynb" holds other work' in doubts
 
 
 @pytest.mark.parametrize("keep_ids", [True, False])
@@ -83,12 +82,63 @@ def test_an_editor_that_drops_the_metadata_loses_no_work(take_in, keep_ids):
     assert [text for text in sources(notebook) if text != MISSING_ANSWER] == sources(work)
 
 
-def test_moved_deleted_and_edited_locked_cells_are_restored(take_in):
+def test_the_real_tests_stand_in_for_deleted_and_edited_ones(take_in):
     work = solved(1)
-    cell_named(work, "hold-check").update(source="pass", cell_type="raw")
+    cell_named(work, "hold-check").update(source="", cell_type="raw")
     cell_named(work, "own-check").metadata.nbgrader.update(points=99, schema_version=0)
-    work.cells = [cell for cell in reversed(work.cells) if name_of(cell) != "ramp-check"]
+    work.cells = [cell for cell in work.cells if name_of(cell) not in ("ramp-check", "imports")]
     assert take_in({NAME: work})[0] == solved(1)
+
+
+def test_cells_stay_in_the_students_order(take_in):
+    work = solved(1)
+    work.cells.reverse()
+    assert take_in({NAME: work}) == (work, "")
+
+
+def test_additions_to_locked_cells_run_where_the_student_put_them(take_in):
+    work = solved(1)
+    imports, test = cell_named(work, "imports"), cell_named(work, "hold-check")
+    real_imports, real_test = imports.source, test.source
+    imports.source += "\nfrom scipy.linalg import expm"
+    test.source = f"def helper(): ...\n{real_test}\nhold = None"
+    notebook, doubts = take_in({NAME: work})
+    assert sources(notebook)[2:4] == [real_imports, imports.source] and not doubts
+    before, real, after = sources(notebook)[6:9]
+    assert before.startswith("def helper") and ".check(" not in before
+    assert (real, after) == (real_test, "hold = None")
+
+
+@pytest.mark.parametrize("copied", [True, False])
+def test_a_stub_below_the_answer_is_not_run_and_is_reported(take_in, copied):
+    work, stub = solved(1), cell_named(student_version(1), "hold")
+    answer = work.cells[4] if copied else v4.new_code_cell(work.cells[4].source)
+    work.cells[4:5] = [answer, stub]
+    notebook, doubts = take_in({NAME: work})
+    assert notebook.cells[4].source == answer.source and "would undo hold" in doubts
+    assert all(line.startswith("#") for line in notebook.cells[5].source.splitlines())
+
+
+@pytest.mark.parametrize("kind, form", [("raw", "{}"), ("markdown", "```python\n{}\n```")])
+def test_an_answer_turned_into_text_runs_unless_it_was_put_aside(take_in, kind, form):
+    work = solved(1)
+    code = work.cells[4].source
+    work.cells[4].update(cell_type=kind, source=form.format(code))
+    assert cell_named(take_in({NAME: work})[0], "hold").source.strip() == code
+    work.cells.insert(4, v4.new_code_cell("def hold(A, B, T): ..."))
+    assert cell_named(take_in({NAME: work})[0], "hold").source.startswith("# Not run")
+
+
+def test_every_other_file_is_used_or_reported(take_in):
+    work = solved(1)
+    work.cells[4].source = "from mine import hold\nnp.loadtxt('gains.csv')"
+    work.cells[-1].source = "![](figures/plot.png) See proof.pdf and scan.jpg."
+    names = ("mine.py", "gains.csv", "plot.png", "proof.pdf", "scan.jpg", "old.py")
+    notebook, doubts = take_in({NAME: work, **{name: f"# {name[:-3]}".encode() for name in names}})
+    assert [name for name in names if name in doubts] == ["proof.pdf", "scan.jpg", "old.py"]
+    assert "data:image/png" in cell_named(notebook, "written").source
+    shown = "".join(sources(notebook)[-3:])
+    assert "<pre># mine" in shown and "data:image/jpeg" in shown
 
 
 def test_added_and_duplicated_cells_stay_in_place(take_in):
@@ -100,8 +150,27 @@ def test_added_and_duplicated_cells_stay_in_place(take_in):
     assert [name_of(cell) for cell in notebook.cells[4:8]] == ["hold", "", "", "hold-check"]
 
 
-def test_an_answer_beside_the_answer_cell_is_sent_to_the_teacher(take_in):
+@pytest.mark.parametrize("position", [0, -2, -1, 99])
+@pytest.mark.parametrize("new_cell", [v4.new_markdown_cell, v4.new_raw_cell, v4.new_code_cell])
+def test_an_answer_outside_the_answer_cell_is_sent_to_the_teacher(take_in, position, new_cell):
     work = student_version(1)
-    work.cells.append(v4.new_markdown_cell("Since $a<b$, <b>no</b>."))
+    work.cells.insert(position, new_cell("# The model is exact."))
     notebook, _ = take_in({NAME: work})
-    assert sources(notebook)[-2:] == [MISSING_ANSWER, "Since $a< b$, < b>no< /b>."]
+    assert cell_named(notebook, "written").source == MISSING_ANSWER
+    assert "The model is exact." in "".join(sources(notebook))
+
+
+def test_an_answer_typed_into_the_question_is_sent_to_the_teacher(take_in):
+    work = student_version(1)
+    question = work.cells[-2].source
+    work.cells[-2].source += "\n\nThe model is exact."
+    notebook, _ = take_in({NAME: work})
+    assert sources(notebook)[-3:] == [question, "The model is exact.", MISSING_ANSWER]
+
+
+def test_an_answer_typed_into_a_locked_code_cell_is_sent_to_the_teacher(take_in):
+    work = student_version(1)
+    work.cells[-3].source += "\n# The model is exact."
+    notebook, _ = take_in({NAME: work})
+    assert cell_named(notebook, "written").source == MISSING_ANSWER
+    assert "The model is exact." in "".join(sources(notebook))

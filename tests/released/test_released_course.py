@@ -94,10 +94,24 @@ def test_the_course_regrades_and_exports_the_same_marks(release, tmp_path):
     assert [scores["s01", f"assignment{number}"] for number in range(1, 7)] == [16 + 3] * 6
     assert 3 < scores["s02", "assignment1"] < 19 and scores["s02", "assignment2"] == 0
 
-    assert exported(TODAY, course) == marks
+    def in_released_columns():
+        rows = exported(TODAY, course)
+        assert list(rows[0])[: len(marks[0])] == list(marks[0])
+        return [{column: row[column] for column in marks[0]} for row in rows]
+
     before = {path: path.stat().st_mtime_ns for path in course.glob("autograded/*/*/*.ipynb")}
+    python(TODAY, course, "-m", "nbgrader", "autograde", "assignment*")
+    assert in_released_columns() == marks
+
+    # The release kept no record of what it graded, and a replaced file is still noticed.
+    replaced = course / "submitted/s02/assignment1/assignment1.ipynb"
+    first_attempt = replaced.read_bytes()
+    replaced.write_bytes(first_attempt.replace(b"raise NotImplementedError()", b"return A, B"))
+    assert [row["status"] for row in in_released_columns()].count("out of date") == 1
+    replaced.write_bytes(first_attempt)
+
     python(TODAY, course, "-m", "nbgrader", "autograde", "assignment*", "--force")
     assert len(before) == 7 and all(p.stat().st_mtime_ns > time for p, time in before.items())
     # After --force nbgrader keeps a written answer's mark, but asks for it to be looked at again.
-    for again, first in zip(exported(TODAY, course), marks, strict=True):
+    for again, first in zip(in_released_columns(), marks, strict=True):
         assert again | {"status": first["status"]} == first
