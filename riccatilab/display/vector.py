@@ -8,10 +8,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
 from riccatilab.display.style import DPI
@@ -20,11 +23,12 @@ POINTS_PER_INCH = 72
 
 _BETWEEN_TAGS = re.compile(r">\s+<")
 _UNUSED = re.compile(r"<!--.*?-->|<defs><style.*?</style></defs>|<metadata>.*?</metadata>", re.S)
-_GLYPH = re.compile(r'(<path id="[^"]*" d=")([^"]*)(" transform="scale)')
 _COORDINATES = re.compile(r' (d|x|y)="([^"]*)"')
 _PAST_ONE_DECIMAL = re.compile(r"(?<=\.\d)\d+")
 _AROUND_COMMANDS = re.compile(r"\s*([MLQCz])\s*")
-_FRACTION = re.compile(r"\.\d+")
+# Letters are drawn on a grid with this many lines to the font's size.
+_LETTER_GRID = 500
+_RELATIVE = {Path.MOVETO: "m", Path.LINETO: "l", Path.CURVE3: "q", Path.CURVE4: "c"}
 
 
 class _Renderer(RendererSVG):
@@ -33,10 +37,22 @@ class _Renderer(RendererSVG):
     def __init__(self, width: float, height: float, stream: io.StringIO) -> None:
         nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         super().__init__(width, height, stream, image_dpi=DPI, metadata=nothing)
-        self._text2path = text_to_path
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
         return _text_size(s, prop.copy(), ismath)
+
+    def _draw_text_as_path(
+        self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, ismath: Any, *_: Any
+    ) -> None:
+        """One path for the text. A browser is slow to draw Matplotlib's <use> for each letter."""
+        scale = prop.get_size_in_points() / _LETTER_GRID
+        opacity = gc.get_alpha() if gc.get_forced_alpha() else gc.get_rgb()[3]
+        self.writer.element(
+            "path",
+            d=_outline(s, prop.copy(), ismath),
+            transform=f"translate({x:.2f} {y:.2f})rotate({-angle:g})scale({scale:g} {-scale:g})",
+            style=f"fill:{to_hex(gc.get_rgb())};opacity:{opacity:g}",
+        )
 
     def open_group(self, s: str, gid: str | None = None) -> None:
         """Groups are numbered as they come, which would make equal drawings differ."""
@@ -46,6 +62,23 @@ class _Renderer(RendererSVG):
 
 
 _text_size = functools.lru_cache(4096)(text_to_path.get_text_width_height_descent)
+
+
+@functools.lru_cache(4096)
+def _outline(text: str, font: Any, ismath: Any) -> str:
+    """The text as SVG path data, in whole steps from point to point."""
+    vertices, codes = text_to_path.get_text_path(font, text, ismath)
+    points = np.reshape(vertices, (-1, 2)) * (_LETTER_GRID / text_to_path.FONT_SCALE)
+    data, here, start = "", np.zeros(2), np.zeros(2)
+    for segment, code in Path(points.round(), codes).iter_segments(simplify=False):
+        if code == Path.CLOSEPOLY:
+            data, here = data + "z", start
+            continue
+        steps = (segment.reshape(-1, 2) - here).astype(int)
+        data += _RELATIVE[code] + " ".join(map(str, steps.flat)).replace(" -", "-")
+        here = segment[-2:]
+        start = here if code == Path.MOVETO else start
+    return data
 
 
 @contextmanager
@@ -105,5 +138,4 @@ def _compact(svg: str) -> str:
         return f' {match[1]}="{numbers}"'
 
     svg = _UNUSED.sub("", _BETWEEN_TAGS.sub("><", svg.strip()))
-    svg = _GLYPH.sub(lambda match: match[1] + _FRACTION.sub("", match[2]) + match[3], svg)
     return _COORDINATES.sub(shorten, svg).replace(": ", ":").replace("; ", ";")
