@@ -30,11 +30,10 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
   }
 
   const { query: sphinxQuery, _performSearch: sphinxResults } = Search;
-  let targets = [], latest;
+  let targets = [];
   Search.query = async (query) => {
-    const turn = (latest = Symbol());
     targets = await bookReferences.targets().catch(() => []);
-    if (turn === latest) sphinxQuery(query);
+    sphinxQuery(query);
   };
   Search._performSearch = (query, ...terms) => {
     const ours = [...numbered(query, targets), ...indexed(query, targets)].map(({ page, name, anchor, label }) =>

@@ -12,6 +12,7 @@ from sphinx.environment import BuildEnvironment
 from riccatilab.publish.references.mentions import NUMBER
 
 _LABEL = re.compile(rf"(Figure|Exercise) ({NUMBER})(?: \([^)]*\)\.?|\.)")
+_PLAIN_FORMULA = re.compile(r"\\\(([^\\^_{]*)\\\)")
 # A figure that the book drew, or the caption of one in a chapter's stored outputs.
 _CAPTIONED = re.compile(
     r"<(?:figure\b(?=(?:(?!</figure>).)*?<figcaption[^>]*>(?P<drawn>Figure .*?)</figcaption>)"
@@ -67,7 +68,9 @@ def _written_target(node: nodes.Element, page: str) -> Target | None:
     if isinstance(node, nodes.paragraph):
         first = next((child for child in node.children if child.astext()), None)
         if isinstance(first, nodes.strong | nodes.emphasis):
-            parts = (r"\(" if isinstance(c, nodes.math) else c.astext() for c in node.children)
+            parts = (
+                rf"\({c[0]}\)" if isinstance(c, nodes.math) else c.astext() for c in node.children
+            )
             return _labelled("".join(parts), page)
     return None
 
@@ -75,8 +78,8 @@ def _written_target(node: nodes.Element, page: str) -> Target | None:
 def _labelled(words: str, page: str) -> Target | None:
     if not (found := _LABEL.match(words)):
         return None
-    # The opening words, up to any formula.
-    opening, *rest = words[found.end() :].split(r"\(", 1)
+    # The opening words, up to the first formula that cannot be read as plain text.
+    opening, *rest = _PLAIN_FORMULA.sub(r"\1", words[found.end() :]).split(r"\(", 1)
     label = shorten(opening + "…" * len(rest), 90, placeholder=" …")
     return Target(found[1].lower(), found[2], page, label)
 
