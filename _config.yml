@@ -21,7 +21,13 @@ sphinx:
   config:
     html_static_path: [book/_static]
     html_css_files: [book.css, print.css]
-    html_js_files: [[explorer.js, {defer: defer}], [print.js, {defer: defer}], [search.js, {defer: defer}]]
+    html_js_files:
+      - [explorer.js, {defer: defer}]
+      - [keyboard.js, {defer: defer}]
+      - [print.js, {defer: defer}]
+      - [search.js, {defer: defer}]
+    # Otherwise the Tab key stops at every formula.
+    mathjax3_config: {options: {menuOptions: {settings: {inTabOrder: false}}}}
     html_favicon: book/_static/favicon.svg
     html_theme_options:
       # The stock value shows a second search bar, and breaks the menu button on phones.

@@ -112,6 +112,7 @@ def visit(browser):
     def open_page(address, formulas=True, **options):
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
+        page.set_default_timeout(120_000)  # A chapter sets some hundreds of formulas as it loads.
         page.route(
             re.compile(r"^https?://(?!127\.0\.0\.1:)"),
             lambda route: (trouble.append(f"outside: {route.request.url}"), route.abort()),

@@ -6,6 +6,7 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from riccatilab.publish import content
@@ -28,6 +29,24 @@ OUT_OF_SIGHT = """() => [...document.querySelectorAll('.rl-explorer')].filter(ex
     });
 }).map(explorer => explorer.querySelector('figcaption').innerText)"""
 
+SCROLLS_SIDEWAYS = """() => [...document.querySelectorAll('body *')].filter(element =>
+    element.scrollWidth > element.clientWidth + 1
+    && /auto|scroll/.test(getComputedStyle(element).overflowX)
+).map(element => element.innerText.slice(0, 60))"""
+
+SCROLLING_IS_MARKED = """() => [...document.querySelectorAll('article :is(pre, div.math)')].every(
+    block => block.scrollWidth <= block.clientWidth || block.getAttribute('tabindex') === '0')"""
+
+
+def serious_faults(page):
+    """What axe-core finds, once the page has had time to mark the blocks that scroll."""
+    page.wait_for_function(SCROLLING_IS_MARKED)
+    # Preloading would fetch the style sheets again, for a rule that is off.
+    options = {"resultTypes": ["violations"], "preload": False}
+    faults = Axe().run(page, options=options).response["violations"]
+    serious = [fault for fault in faults if fault["impact"] in ("serious", "critical")]
+    return {fault["id"]: fault["nodes"][0]["html"] for fault in serious}
+
 
 @pytest.mark.parametrize("served", [True, False], ids=["server, desktop", "file, dark phone"])
 def test_every_page_renders(visit, html, server, served):
@@ -42,7 +61,11 @@ def test_every_page_renders(visit, html, server, served):
         pictures = "[...document.images].every(i => i.naturalWidth > 0 && i.alt)"
         assert page.evaluate(pictures), path.name
         assert page.locator(".rl-figure img:not([src$='.svg'])").count() == 0, path.name
-        if not served:
+        assert serious_faults(page) == {}, path.name
+        if served:
+            assert page.viewport_size["width"] == 1280
+            assert page.evaluate(SCROLLS_SIDEWAYS) == [], path.name
+        else:
             assert page.evaluate(OUT_OF_SIGHT) == [], path.name
         page.locator("pre, code, .sig, .math").evaluate_all("all => all.forEach(e => e.remove())")
         raw = re.findall(r".{0,30}(?:\$|\\[a-z(]|\*\*|:::).{0,30}", page.inner_text("article"))
@@ -75,6 +98,27 @@ def test_every_slider_works_by_keyboard_with_no_kernel(visit, html, name):
             assert len(set(values)) > 1 and len(set(pictures)) > 1, label.inner_text()
             slider.fill(start)
     assert page.url == address
+
+
+def test_the_search_page_is_accessible_and_a_fault_would_be_seen(visit, server):
+    page = visit(f"{server}/search.html?q=gain")
+    expect(page.locator("#search-results a").first).to_be_visible()
+    assert serious_faults(page) == {}
+    page.add_style_tag(content="h1 { color: #ddd !important }")
+    assert "color-contrast" in serious_faults(page)
+
+
+def test_the_tab_key_soon_reaches_a_slider(visit, html):
+    page = visit((html / f"notebooks/{CHAPTERS[0]}.html").as_uri())
+    first, second, *_ = (e.locator("input").first for e in page.locator(".rl-explorer").all())
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(first).to_be_focused()
+    expect(first).to_be_in_viewport()
+    page.locator(".rl-skip").first.press("Enter")
+    expect(second).to_be_focused()
+    assert page.locator("mjx-container").count() > 100
+    assert page.locator("mjx-container[tabindex='0']").count() == 0
 
 
 def test_an_explorer_plays_and_pauses(visit, html):
