@@ -1,6 +1,7 @@
 """Right answers to assignments 7 to 9 that are built differently from the solutions.
 
-A function's name is its task's, then two underscores and its method.
+A function's name is its task's, then two underscores and its method. Those that start with `own`
+take a student's plant.
 """
 
 import numpy as np
@@ -40,6 +41,11 @@ def delay_margin__grid(A, B, K):
 
 def implied_weights__few_frequencies(A, B, K):
     P = np.array([solve((k + 0.5) * 1j * np.eye(len(A)) - A, B[:, 0]) for k in range(len(A))])
+    return solve(abs(P) ** 2, abs(1 + P @ K[0]) ** 2 - 1)
+
+
+def implied_weights__past_the_poles(A, B, K):
+    P = np.array([solve(w * 1j * np.eye(len(A)) - A, B[:, 0]) for w in range(6, 6 + len(A))])
     return solve(abs(P) ** 2, abs(1 + P @ K[0]) ** 2 - 1)
 
 
@@ -149,6 +155,81 @@ def true_error__larger_state(F, C, W, V, L, a):
     after = np.hstack([M, -L])
     step = np.vstack([F @ after, a * np.eye(p, n + p, n)])
     both, fresh = linalg.block_diag(0 * W, V), linalg.block_diag(W, (1 - a * a) * V)
-    for _ in range(500):
-        both = step @ both @ step.T + fresh
+    for _ in range(20):
+        # Each pass doubles the number of periods that have gone by.
+        fresh, step = step @ fresh @ step.T + fresh, step @ step
+    both = step @ both @ step.T + fresh
     return after @ both @ after.T
+
+
+def _bisect(below, low, high):
+    for _ in range(26):
+        middle = (low + high) / 2
+        low, high = (middle, high) if below(middle) else (low, middle)
+    return low
+
+
+def own_rocket(A, B, Q, T, delay):
+    # A command passes down a queue, and the plant reads the queue's last two places.
+    whole, Z = int(delay / T), np.block([[A, B], [np.zeros((1, 4))]])
+    (F0, G0), (F1, G1) = (_held(A, 1.25 * B, t) for t in (T - delay % T, delay % T))
+    # The cost of one period, by Gauss's rule.
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    rows = np.array([expm(Z * T * (1 + t) / 2) for t in nodes])
+    cost = T / 2 * np.einsum("k,kia,ij,kjb->ab", weights, rows[:, :3], Q, rows[:, :3])
+    F, G = _held(A, B, T)
+
+    def design(r):
+        Rd, S = cost[3:, 3:] + T * r, cost[:3, 3:]
+        X = linalg.solve_discrete_are(F, G, cost[:3, :3], Rd, s=S)
+        price = (Rd + G.T @ X @ G).item()
+        return (G.T @ X @ F + S.T) / price, (T * r / price) ** 0.5
+
+    def unstable(log_r):
+        K = design(np.exp(log_r))[0]
+        units = (np.split(unit, [3]) for unit in np.eye(whole + 4))
+        step = [
+            np.r_[F0 @ (F1 @ x + G1 @ u[-1:]) + G0 @ u[-2:-1], -K @ x, u[:-1]] for x, u in units
+        ]
+        return max(abs(eigvals(step))) > 1
+
+    r = np.exp(_bisect(unstable, np.log(1e-5), 0))
+    return r, design(r)[1]
+
+
+def own_kiln(A, B, C, K, K_i, T, r, u_max):
+    (F, G), per_watt = _held(A, B, T), -solve(A, B[:, 0])
+    u_r, totals = r / per_watt[0], []
+    for rule in ("clipped", "reset", "frozen"):
+        # The integrator is kept as its share of the request.
+        x, share, errors = np.zeros(2), 0, []
+        for _ in range(400):
+            v = u_r - K[0] @ (x - per_watt * u_r) + share
+            u = min(max(v, 0), u_max)
+            errors.append(x[0] - r)
+            if rule != "frozen" or 0 <= v <= u_max:
+                share += (u - v) * (rule == "reset") - K_i.item() * T * errors[-1]
+            x = F @ x + G[:, 0] * u
+        totals.append(T * np.abs(errors).sum())
+    return totals
+
+
+def own_ship(F, G, C, Q, R, W):
+    # The mean cost comes from the whole loop's covariance, and not from (9.12).
+    X = linalg.solve_discrete_are(F, G, Q, R)
+    K, I = solve(R + G.T @ X @ G, G.T @ X @ F), np.eye(2)
+
+    def loop(sigma, gamma=1):
+        before = linalg.solve_discrete_are(F.T, C.T, W, sigma**2)
+        L = before @ C.T / (C @ before @ C.T + sigma**2)
+        ship = np.hstack([F, -gamma * G @ K])
+        estimate = L @ C @ ship + (I - L @ C) @ np.hstack([0 * F, F - G @ K])
+        waves, receiver = np.vstack([I, L @ C]), np.vstack([0 * L, sigma * L])
+        return np.vstack([ship, estimate]), waves @ W @ waves.T + receiver @ receiver.T
+
+    def cheap(log_sigma):
+        spread = linalg.solve_discrete_lyapunov(*loop(np.exp(log_sigma)))
+        return np.sum(linalg.block_diag(Q, K.T @ R @ K) * spread) < 4 * np.sum(X * W)
+
+    sigma = np.exp(_bisect(cheap, np.log(0.001), np.log(100)))
+    return sigma, _bisect(lambda gamma: max(abs(eigvals(loop(sigma, gamma)[0]))) < 1, 1, 50)

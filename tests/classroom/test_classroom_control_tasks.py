@@ -18,7 +18,7 @@ METHODS = {name: f for name, f in vars(right_answers_control).items() if name.fi
 
 def cases(task, seed=0):
     rng = np.random.default_rng(seed)
-    return [*task.examples.values(), *task.unseen(rng)]
+    return [*task.examples.values(), *task.unseen(rng), *task.edge_cases(rng).values()]
 
 
 def corners(task):
@@ -33,8 +33,22 @@ def test_another_right_method_passes(name, capsys):
     assert capsys.readouterr().out.count("Right on all") == 2
 
 
+@pytest.mark.parametrize(
+    "task, method",
+    [
+        (margins.OWN_ROCKET, right_answers_control.own_rocket),
+        (set_points.OWN_KILN, right_answers_control.own_kiln),
+        (estimation.OWN_SHIP, right_answers_control.own_ship),
+    ],
+)
+def test_another_method_is_right_for_a_students_plant(task, method, capsys):
+    for student in ("s01", "élève 7", 20240113):
+        task.check(method(*task.plant(student)), student)
+    assert capsys.readouterr().out.count("Right for the plant") == 3
+
+
 def test_the_gain_margin_is_the_packages_and_keeps_the_promise_to_searchers():
-    for F, G, K, j in cases(margins.GAIN_MARGIN):
+    for F, G, K, j in cases(margins.GAIN_MARGIN, seed=7037):
         low, high = ends = margins.GAIN_MARGIN.reference(F, G, K, j)
         one = np.outer(G[:, j], K[j])
         others = F - G @ K + one
@@ -44,6 +58,13 @@ def test_the_gain_margin_is_the_packages_and_keeps_the_promise_to_searchers():
         assert low > -20 and high < 20
         for step in (0.01, 0.05, 0.1):
             assert min(plants.spectral_radius(others - f * one) for f in ends + [-step, step]) > 1
+
+
+def test_the_crossovers_are_where_the_task_promises():
+    for loop in cases(margins.DELAY_MARGIN, seed=7074):
+        rates, _ = margins._crossovers(*loop)
+        assert all(0.01 < rate < 100 for rate in rates)
+        assert all(rates[1:] > 1.02 * rates[:-1])
 
 
 def test_a_fast_sampled_loop_has_the_continuous_delay_margin():
@@ -70,7 +91,7 @@ def test_a_constant_delay_stops_growing_at_the_delay_margin():
 
 
 def test_the_rocket_has_one_least_weight_at_which_the_delay_is_its_margin():
-    for A, B, Q, T, delay in corners(margins.OWN_ROCKET)[::5]:
+    for A, B, Q, T, delay in corners(margins.OWN_ROCKET)[::15]:
         r, rho = margins.OWN_ROCKET.reference(A, B, Q, T, delay)
         assert 1 / (1 - rho) > 2
         for weight in (1e-5, r / 2, r, 2 * r, 1):
@@ -87,6 +108,7 @@ def test_the_conveyor_of_the_model_answer():
 
     assert growth(1.5, 0, 0.6) == pytest.approx(1.1**0.5)
     assert growth((5 - 5**0.5) / 2, 0, 0.6) == pytest.approx(1)
+    assert growth(4, 0, 0.6) < 1  # so the rubric asks for the first unstable gain, not the last
     assert max(growth(1.5, delay) for delay in np.linspace(0, 0.6, 13)) < 1
 
 

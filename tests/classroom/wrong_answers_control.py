@@ -10,6 +10,7 @@ WRONG = {
     (7, "gain_margin"): [
         (_ENDS, "[max(end(-0.09), 0), end(0.09)]", "negative"),
         (_ENDS, "[end(0.09), end(-0.09)]", "lower end comes first"),
+        ("end(0.09)", "end(0.18)", "short unstable stretch"),
         ("faulty[:, j]", "faulty[:, 0]", "need not be the first"),
         ("faulty[:, j]", "faulty[:]", "column j"),
         ("end(0.09)]", "optimize.bisect(excess, 1, 20)]", "stable again"),

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import estimation as edges
 from riccatilab.classroom.tasks.plants import arrays
 from riccatilab.core.validate import Array
 from riccatilab.design.margins import margins
@@ -98,6 +99,7 @@ TRACK = FunctionTask(
         ),
     },
     unseen=_logs,
+    edge_cases=edges.track,
     tolerance=1e-6,
     hint="Correct at the first time before you predict, and stop after the last correction. Each "
     "gap has its own F and W.",
@@ -144,6 +146,7 @@ RESCALE = FunctionTask(
         "two sensors, with gaps": arrays([[1, -2], [NAN, 3], [NAN, NAN], [2, 2]], [_PAIR] * 4),
     },
     unseen=_surprises,
+    edge_cases=edges.rescale,
     tolerance=1e-6,
     hint="The factor leaves the innovations alone and multiplies every Sigma. Write the "
     "log-likelihood as a function of c, and set its derivative to zero.",
@@ -194,6 +197,7 @@ LOOK_BACK = FunctionTask(
         "the first sample": (*_VOYAGE, 0),
     },
     unseen=_voyages,
+    edge_cases=edges.look_back,
     tolerance=1e-6,
     hint="At sample j the copy has the same error as the state, so all four blocks of their joint "
     "covariance are equal. After that it neither moves nor gets any noise.",
@@ -256,6 +260,7 @@ TRUE_ERROR = FunctionTask(
         ),
     },
     unseen=_slow_errors,
+    edge_cases=edges.true_error,
     tolerance=1e-6,
     hint="Write e[k+1] in terms of e[k], w[k] and v[k+1]. Find the steady mean of e v' first: it "
     "is not zero, and it adds two terms to (9.3).",

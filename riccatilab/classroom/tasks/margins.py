@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import margins as edges
 from riccatilab.classroom.tasks.plants import DOUBLE_INTEGRATOR, SPRING, THREE_TANKS, arrays
 from riccatilab.core.validate import Array
 from riccatilab.design.loop import Loop
@@ -87,6 +88,7 @@ GAIN_MARGIN = FunctionTask(
     reference=_gain_margin,
     examples=_LOOPS,
     unseen=_sampled_loops,
+    edge_cases=edges.gain_margin,
     tolerance=1e-6,
     hint="Multiply column j of G by the factor. A pole can leave the circle at z = 1, at z = -1, "
     "or as one of a complex pair.",
@@ -167,6 +169,7 @@ DELAY_MARGIN = FunctionTask(
     reference=_delay_margin,
     examples=_CONTINUOUS_LOOPS,
     unseen=_continuous_loops,
+    edge_cases=edges.delay_margin,
     tolerance=1e-6,
     hint="Find every positive frequency with |L| = 1, and apply (7.4) to each.",
     mistakes={
@@ -217,6 +220,7 @@ IMPLIED_WEIGHTS = FunctionTask(
         ),
     },
     unseen=_placed_gains,
+    edge_cases=edges.implied_weights,
     tolerance=1e-6,
     hint="At each frequency, (7.7) is one linear equation in the weights, with the squared moduli "
     "of the entries of P as its coefficients. Keep away from the eigenvalues of A.",
@@ -275,6 +279,7 @@ GROWTH = FunctionTask(
         ),
     },
     unseen=_networks,
+    edge_cases=edges.growth,
     tolerance=1e-6,
     hint="Take as the state x and the input that the motor holds. Write one matrix for each "
     "period, from (7.13) with j = 0.",

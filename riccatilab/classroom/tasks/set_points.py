@@ -10,6 +10,7 @@ from scipy.optimize import lsq_linear
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
 from riccatilab.classroom.tasks import plants
+from riccatilab.classroom.tasks.edges import set_points as edges
 from riccatilab.classroom.tasks.plants import CART, TANKS, arrays
 from riccatilab.core.validate import Array
 from riccatilab.sampling.to_discrete import zero_order_hold
@@ -58,6 +59,7 @@ CHEAPEST_REST = FunctionTask(
         ),
     },
     unseen=_spare_inputs,
+    edge_cases=edges.cheapest_rest,
     tolerance=1e-6,
     hint="Add the load to (8.1). Then minimize over its solutions, with Lagrange multipliers or "
     "with a basis of the null space.",
@@ -125,6 +127,7 @@ DRIFT_ERROR = FunctionTask(
         ),
     },
     unseen=_drifting_loads,
+    edge_cases=edges.drift_error,
     tolerance=1e-6,
     hint="The changes of x and eta from one sample to the next obey the same loop, with the "
     "constant load d. They settle. What does the change of eta say about the error?",
@@ -187,6 +190,7 @@ NO_RETURN = FunctionTask(
         "a swing with no friction": arrays([[0, 1], [-4, 0]], [[0], [1]], [-1], [2], [1, 0]),
     },
     unseen=_runaways,
+    edge_cases=edges.no_return,
     tolerance=1e-6,
     hint="Find a row vector a for which xi = a x obeys the equation above (8.7). Then set each "
     "input to the limit that pulls xi back.",
@@ -254,6 +258,7 @@ SLOW_PLAN = FunctionTask(
         "two pumps, one of them slow": (*TANKS, *arrays([3, -1, 2], [0.2, -0.1], [0.1, 0.6]), 4),
     },
     unseen=_slow_valves,
+    edge_cases=edges.slow_plan,
     tolerance=1e-4,
     hint="Take the changes of the input as the unknowns. Then the limits are bounds, and every "
     "e_k of (8.10) is still linear in the unknowns.",
