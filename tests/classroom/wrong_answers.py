@@ -149,6 +149,7 @@ WRONG = {
     ],
     (6, "audit"): [
         ("1e-8 * size", "1e-8", "size of its four terms"),
+        ("for term in terms", "for term in terms[1:]", "a little below the limit"),
         (".real.max() < 0", ".real.min() < 0", "poles"),
         (".real.max() < 0", ".real.max() <= 0", "a pole at 0"),
     ],

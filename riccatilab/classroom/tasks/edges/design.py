@@ -34,8 +34,8 @@ def audit(rng: Generator) -> Cases:
     Q = -(terms.sum(axis=0) + terms.sum(axis=0).T) / 2
     limit = 1e-8 * np.linalg.norm([*terms, Q], axis=(1, 2)).sum() * np.eye(3) / np.sqrt(3)
     cases = {
-        "a residual a little below the limit": (A, B, Q + 0.8 * limit, R, X),
-        "a residual a little above the limit": (A, B, Q + 1.25 * limit, R, X),
+        "a residual a little below the limit": (A, B, Q + 0.99 * limit, R, X),
+        "a residual a little above the limit": (A, B, Q + 1.01 * limit, R, X),
     }
     zero = np.zeros((2, 2))
     for name, loop in {

@@ -47,6 +47,7 @@ def escape_time(rng: Generator) -> Cases:
         "a start just beyond the unstable stationary point": (1.0, s, 0.0, 1e-3),
         "a start on a double root": (s, 0.0, 0.0, 0.0),
         "a start below a double root": (s, 0.0, 0.0, -1.0),
+        "a double root that is not zero": (1.0, 1.0, 0.25, s),
         "a double root, with a negative a": (-s, 0.0, 0.0, -3.0),
         "b = 0, with two stationary points": (-1.0, 0.0, s, -5.0),
         "a = 0 and a negative b": (0.0, -s, 1.0, 3.0),

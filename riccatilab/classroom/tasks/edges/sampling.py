@@ -27,6 +27,7 @@ def state_at(rng: Generator) -> Cases:
         "t at a sample": (0.5, 3, 1.0),
         "t just after a sample": (0.5, 3, 1.0001),
         "one input, t = T": (0.7, 1, 0.7),
+        "a period above 1": (1.5, 3, 4.0),
         "T = 0.1, t = 0.5": (0.1, 8, 0.5),
         "T = 0.1, t = 0.3": (0.1, 8, 0.3),
         "T = 0.1, at the very end, t = 3 * 0.1": (0.1, 3, 3 * 0.1),
