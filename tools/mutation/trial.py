@@ -2,6 +2,7 @@
 
 import copy
 import io
+import os
 import signal
 import warnings
 from collections.abc import Iterator
@@ -63,7 +64,7 @@ def verdict(task: Task, answer: str) -> Verdict:
     visible, _, hidden = task.test.partition("### BEGIN HIDDEN TESTS")
     variables, at_stake = _copied(task.variables), Verdict.VISIBLE
     try:
-        with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"), _limited():
+        with _silenced(), warnings.catch_warnings(action="ignore"), _limited():
             exec(answer, variables)
             exec(visible, variables)
             at_stake = Verdict.HIDDEN
@@ -81,6 +82,17 @@ def _copied(variables: dict[str, Any]) -> dict[str, Any]:
         name: value if isinstance(value, ModuleType) else copy.copy(value)
         for name, value in variables.items()
     }
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """LAPACK prints its complaints about a mutant's NaNs past Python, into the table."""
+    with open(os.dup(1), "w") as before, open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(before.fileno(), 1)
 
 
 class _OutOfTime(BaseException):
