@@ -1,81 +1,96 @@
-"""Print the built book with Chromium, page by page, and join the results into one PDF."""
+"""Print the built book as one PDF, with true page numbers and bookmarks."""
 
-import os
 import re
-import subprocess
 import tempfile
 from pathlib import Path
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
+from typing import Any
+from urllib.parse import unquote
 
-from pypdf import PdfWriter
-from pypdf.generic import ArrayObject, NameObject
+from pypdf import PdfReader, PdfWriter
+from pypdf.constants import PageLabelStyle
+from pypdf.generic import Fit
 
 from riccatilab.publish import BuildError
+from riccatilab.publish.chromium import CHROMIUM_VARIABLE, find_chromium
+from riccatilab.publish.manuscript import Entry, Manuscript, gather, pages
+from riccatilab.publish.output import PDF
+from riccatilab.publish.printer import print_file
 
-_FLAGS = (
-    "--headless",
-    "--disable-gpu",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-pdf-header-footer",
-    "--generate-pdf-document-outline",
-    # Virtual time stands still while scripts run and files load, so the formulas are set first.
-    "--virtual-time-budget=20000",
-)
+__all__ = ["CHROMIUM_VARIABLE", "find_chromium", "pages", "print_book"]
 
-
-def pages(html: Path) -> list[Path]:
-    """The book's pages in reading order."""
-    found = [html / "book" / "index.html"]
-    while following := re.search(
-        r'<link rel="next"[^>]*? href="([^"]+)"', found[-1].read_text("utf-8")
-    ):
-        found.append((found[-1].parent / following[1]).resolve())
-    return found
+_MOST_PASSES = 4
+# paper.js makes this anchor last, so a PDF without it was printed unfinished.
+_FINISHED = "laid-out"
 
 
 def print_book(html: Path, chromium: str) -> Path:
-    """Write riccatilab.pdf beside the folder `html`, with a bookmark for every heading."""
-    book, starts = PdfWriter(), {}
-    with tempfile.TemporaryDirectory(dir=html.parent, ignore_cleanup_errors=True) as scratch:
-        for page in pages(html):
-            print(f"  printing {page.stem}", flush=True)
-            starts[page] = len(book.pages)
-            book.append(_print(page, len(book.pages) + 1, chromium, Path(scratch)))
-    _turn_links_inwards(book, starts)
-    book.add_metadata({"/Title": "riccatilab: sampling, LQ control and the Riccati equation"})
-    book.page_mode = "/UseOutlines"
-    target = html.parent / "riccatilab.pdf"
-    book.write(target)
+    """Write riccatilab.pdf beside the folder `html`. An earlier one stays until this is whole."""
+    manuscript, target = gather(html), html.parent / PDF
+    with tempfile.TemporaryDirectory(
+        prefix=".riccatilab-", dir=html.parent, ignore_cleanup_errors=True
+    ) as folder:
+        scratch = Path(folder).resolve()
+        printed = _print_until_settled(manuscript, chromium, scratch)
+        book = PdfWriter(clone_from=printed)
+        _bookmark(book, printed, [Entry("Contents", "contents"), *manuscript.contents])
+        book.set_page_label(0, len(book.pages) - 1, PageLabelStyle.DECIMAL)
+        book.add_metadata({"/Title": manuscript.title})
+        book.page_mode = "/UseOutlines"
+        book.write(scratch / target.name)
+        (scratch / target.name).replace(target)
     return target
 
 
-def _print(page: Path, first_page: int, chromium: str, scratch: Path) -> Path:
-    target = scratch / f"{page.stem}.pdf"
-    command = [chromium, *_FLAGS, f"--user-data-dir={scratch}", f"--print-to-pdf={target}"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        command.append("--no-sandbox")  # Chromium will not start as root without it.
-    command.append(f"{page.as_uri()}?first-page={first_page}")
-    try:
-        run = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=300)
-    except subprocess.TimeoutExpired:
-        raise BuildError(f"Chromium did not print {page.name} within five minutes") from None
-    if not target.exists():
-        raise BuildError(f"Chromium could not print {page.name}:\n{run.stderr[-1000:]}")
-    return target
+def _print_until_settled(manuscript: Manuscript, chromium: str, scratch: Path) -> PdfReader:
+    """Print until the anchors fall on the pages that the text gives. Once is usually enough."""
+    source = scratch / "book.html"
+    page_of: dict[str, int] = {}
+    for count in range(1, _MOST_PASSES + 1):
+        print(f"  printing, pass {count}", flush=True)
+        source.write_text(manuscript.html(page_of), "utf-8")
+        log = print_file(source, scratch / f"{count}.pdf", chromium)
+        printed = PdfReader(scratch / f"{count}.pdf")
+        found = _anchor_pages(printed)
+        if _FINISHED not in found:
+            reason = re.search(r'"Cannot lay out the book: (.*)", source', log)
+            raise BuildError(
+                f"the book could not be laid out for print: {reason[1] if reason else log[-1000:]}"
+            )
+        if found == page_of or _numbers_hold(log, found):
+            return printed
+        page_of = found
+    raise BuildError(f"the page numbers did not settle in {_MOST_PASSES} passes")
 
 
-def _turn_links_inwards(book: PdfWriter, starts: dict[Path, int]) -> None:
-    """A link to another page of the book points at a local file. Point it into the PDF."""
-    for sheet in book.pages:
-        for reference in sheet.annotations or ():
-            link = reference.get_object()
-            address = urlsplit(link["/A"].get("/URI", "") if "/A" in link else "")
-            if address.scheme == "file":
-                del link["/A"]
-                if (start := starts.get(Path(url2pathname(address.path)))) is not None:
-                    destination = [book.pages[start].indirect_reference, NameObject("/Fit")]
-                    link[NameObject("/Dest")] = ArrayObject(destination)
+def _numbers_hold(log: str, found: dict[str, int]) -> bool:
+    """paper.js logs each page number that it has written, as anchor=page."""
+    written = re.search(r'"Page numbers: ([^"]*)"', log)
+    pairs = (pair.split("=") for pair in written[1].split()) if written else ()
+    return bool(written) and all(str(found.get(unquote(name))) == page for name, page in pairs)
+
+
+def _anchor_pages(printed: PdfReader) -> dict[str, int]:
+    """Chromium names a destination for each anchor that some link points at."""
+    return {
+        name.removeprefix("/"): (printed.get_destination_page_number(place) or 0) + 1
+        for name, place in printed.named_destinations.items()
+    }
+
+
+def _bookmark(book: PdfWriter, printed: PdfReader, contents: list[Entry]) -> None:
+    places = {name.removeprefix("/"): place for name, place in printed.named_destinations.items()}
+
+    def add(entries: list[Entry], parent: Any) -> None:
+        for entry in entries:
+            if (place := places.get(entry.anchor)) is not None:
+                page, fit = printed.get_destination_page_number(place), Fit.xyz(top=place.top)
+                mark = book.add_outline_item(
+                    title=entry.title,
+                    page_number=page,
+                    parent=parent,
+                    fit=fit,
+                    is_open=entry.is_part,
+                )
+                add(entry.children, mark)
+
+    add(contents, None)
