@@ -34,7 +34,7 @@ class Output:
         else:
             self._inherit()
         if (self.path / PDF).is_file() and unrecorded.is_our_pdf(self.path / PDF):
-            self._made.setdefault(PDF, _digest(self.path / PDF))
+            self._made.setdefault(PDF, digest_of(self.path / PDF))
         self.check([PDF, "html/index.html", *self._made])
 
     def files(self, folder: str) -> list[str]:
@@ -45,7 +45,7 @@ class Output:
         path, digest = self.path / name, self._made.get(name) or self._inherited.get(name)
         if not digest or path.is_symlink() or not path.is_file():
             return False
-        return digest in (_BEING_WRITTEN, _digest(path))
+        return digest in (_BEING_WRITTEN, digest_of(path))
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse unless each of these can be written without harm."""
@@ -62,7 +62,7 @@ class Output:
         self.check(files)
         new = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
         # Sphinx reads a page again when its time changes, so an equal file is left alone.
-        old = {name: _digest(self.path / name) for name in files}
+        old = {name: digest_of(self.path / name) for name in files}
         changed = [name for name in files if old[name] != new[name]]
         with self._writing(changed):
             for name in changed:
@@ -99,7 +99,7 @@ class Output:
             try:
                 yield
             finally:
-                self._made |= {n: _digest(self.path / n) for n in present() if n not in theirs}
+                self._made |= {n: digest_of(self.path / n) for n in present() if n not in theirs}
 
     @contextmanager
     def _writing(self, names: list[str]) -> Iterator[None]:
@@ -108,7 +108,7 @@ class Output:
         try:
             yield
         finally:
-            self._made |= {name: _digest(self.path / name) for name in names}
+            self._made |= {name: digest_of(self.path / name) for name in names}
             self._save()
 
     def _check_place(self) -> None:
@@ -135,7 +135,7 @@ class Output:
                 raise _refusal(self.path / (front if front in names else names[0]))
             for name in names:
                 if (self.path / name).is_file() and unrecorded.may_be_ours(self.path, name):
-                    self._inherited[name] = _digest(self.path / name)
+                    self._inherited[name] = digest_of(self.path / name)
 
     def _load(self) -> None:
         try:
@@ -154,7 +154,7 @@ class Output:
         partial.replace(self.path / RECORD)
 
 
-def _digest(path: Path) -> str:
+def digest_of(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
 
 

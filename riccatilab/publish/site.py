@@ -15,7 +15,7 @@ from jupyter_book.sphinx import build_sphinx
 
 from riccatilab.publish import BuildError, content, launch
 from riccatilab.publish.execute import execute_all
-from riccatilab.publish.output import CACHES, Output
+from riccatilab.publish.output import CACHES, Output, digest_of
 from riccatilab.publish.repository import choose
 
 _SPHINX_MEMORY = "doctrees/environment.pickle"
@@ -59,19 +59,23 @@ def build_site(
 
 
 def _stage(folder: Output, sources: dict[str, Path], wanted: list[Path], every_page: bool) -> None:
-    """Fill staged/. A notebook that is not wanted keeps its last run, or its stored outputs."""
+    """Fill staged/. A notebook that is not wanted keeps its last run, while its source is the same.
+
+    Otherwise it shows its stored outputs: an old text may lack what the other pages refer to.
+    """
     notebooks = content.book_notebooks()
     copies, to_run = {}, {}
     for name, source in sources.items():
         target = folder.path / name
         is_page_with_code = target.suffix != source.suffix
-        if source in wanted or (is_page_with_code and (every_page or not _is_whole(target))):
+        is_kept = (is_page_with_code or source in notebooks) and _is_run(target, digest_of(source))
+        if source in wanted or (is_page_with_code and (every_page or not is_kept)):
             fingerprint = _fingerprint(source)
-            if _is_whole(target) and fingerprint.encode() in target.read_bytes():
+            if _is_run(target, fingerprint):
                 print(f"  {source.stem}: unchanged", flush=True)
             else:
                 to_run[source] = name, fingerprint
-        elif not ((is_page_with_code or source in notebooks) and _is_whole(target)):
+        elif not is_kept:
             copies[name] = source.read_bytes()
     folder.write(copies)
     folder.prune("staged", sources)
@@ -87,9 +91,10 @@ def _stage(folder: Output, sources: dict[str, Path], wanted: list[Path], every_p
     execute_all(list(to_run), "book", keep)
 
 
-def _is_whole(notebook: Path) -> bool:
-    """False if it is missing, or if a build was cut off while writing it."""
-    return notebook.exists() and notebook.read_bytes().rstrip().endswith(b"\n}")
+def _is_run(notebook: Path, fingerprint: str) -> bool:
+    """Whether its fingerprint starts so, and no build was cut off while writing it."""
+    data = notebook.read_bytes() if notebook.exists() else b""
+    return fingerprint.encode() in data and data.rstrip().endswith(b"\n}")
 
 
 def _render(folder: Output, fresh: bool) -> dict[str, bytes]:
@@ -157,9 +162,9 @@ def _unwrapped(source: str) -> str:
 
 def _fingerprint(notebook: Path) -> str:
     """A chapter's outputs depend on the notebook, the package and the installed libraries."""
-    digest = hashlib.sha256(notebook.read_bytes())
+    digest = hashlib.sha256()
     for module in sorted(content.PACKAGE.rglob("*.py")):
         digest.update(module.read_bytes())
     for library in ("numpy", "scipy", "matplotlib"):
         digest.update(version(library).encode())
-    return digest.hexdigest()
+    return f"{digest_of(notebook)}-{digest.hexdigest()}"

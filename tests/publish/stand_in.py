@@ -24,6 +24,7 @@ def write_book(root):
 def write_chapter(root, name, code):
     (root / "notebooks").mkdir(exist_ok=True)
     notebook = new_notebook(cells=[new_markdown_cell("# Sample"), new_code_cell(code)])
+    notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, root / "notebooks" / f"{name}.ipynb")
 
 

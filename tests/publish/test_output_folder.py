@@ -97,6 +97,17 @@ def test_a_users_files_survive_and_stay_out_of_the_book(built, recorded):
     assert ("mybinder.org" in page) == ("colab.research" in page) == recorded
 
 
+@pytest.mark.slow
+def test_one_chapter_keeps_the_others_runs_but_not_their_old_text(built):
+    page = built / "html" / "notebooks" / "01_sample.html"
+    write_chapter(content.ROOT, "02_second", "pass")
+    assert main(["book", "--chapter", "2", "--output", str(built)]) == 0
+    assert "1048576" in page.read_text()
+    write_chapter(content.ROOT, "01_sample", "revised = 1")
+    assert main(["book", "--chapter", "2", "--output", str(built)]) == 0
+    assert "revised" in page.read_text() and "1048576" not in page.read_text()
+
+
 def test_a_write_that_meets_a_users_file_writes_nothing(tmp_path):
     Output(tmp_path).write({"html/a": b"old"})
     mine = put(tmp_path / "html" / "b")
