@@ -13,7 +13,7 @@ from riccatilab.publish import BuildError
 # These are about operating the software, which is of no use on paper.
 WEB_ONLY = ("workbench", "reference", "teaching", "publishing", "benchmarks", "contributing")
 # The solutions stand before the first of these pages, or else last.
-_AFTER_SOLUTIONS = "bibliography"
+_AFTER_SOLUTIONS = ("bibliography", "terms")
 
 _START_TAG = re.compile(r"<[a-zA-Z][^<>]*>")
 _ADDRESS = re.compile(r'(?<=\s)(id|href|src)="([^"]*)"')
@@ -81,8 +81,8 @@ def gather(html: Path) -> Manuscript:
         if "<summary>Solution</summary>" in body:
             solutions.children.append(Entry(chapter.title, f"solutions-{chapter.anchor}"))
     if solutions.children:
-        stems = [page.stem for page in printed]
-        at = stems.index(_AFTER_SOLUTIONS) if _AFTER_SOLUTIONS in stems else len(stems)
+        later = (i for i, page in enumerate(printed) if page.stem in _AFTER_SOLUTIONS)
+        at = next(later, len(printed))
         chapters.insert(at, (chapters[at - 1][0], solutions))
         bodies.insert(at, f"<h1>{solutions.title}</h1>")
 

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 FILLER = "\n\n".join(["Words that fill the page. " * 20] * 12)
 OWN_CHAPTER = f"""# 1. Tanks & "pipes"
 
-<span class="rl-screen">Press play.</span> The level is $h$. See [the film](#the-film).
+<span class="rl-screen">Press play.</span> The level is $h$. See <a href="#film">the film</a>.
 
 ## Draining
 
@@ -48,11 +48,7 @@ This answers no exercise.
 
 </details>
 
-<div class="rl-screen">
-
-## The film
-
-</div>
+<div class="rl-screen" id="film">A film.</div>
 """
 
 
