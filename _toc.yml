@@ -17,6 +17,8 @@ parts:
       - file: notebooks/appendix_lindahl
       - file: book/reference
       - file: book/teaching
+      - file: book/grading
+      - file: book/jupyterhub
       - file: book/publishing
       - file: book/benchmarks
       - file: book/contributing

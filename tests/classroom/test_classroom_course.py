@@ -1,4 +1,4 @@
-"""The course, the student versions, and the round trip with the teaching page's own commands."""
+"""The course, the student versions, and the round trip with the teaching pages' own commands."""
 
 import csv
 import json
@@ -22,12 +22,15 @@ from riccatilab.classroom.course import NUMBERS, create_course, fetch_assignment
 from riccatilab.classroom.tasks.sampling import OWN_MOTOR
 from riccatilab.publish.content import ROOT
 
-PAGE = (ROOT / "book" / "teaching.md").read_text(encoding="utf-8")
+PAGES = "\n#".join(
+    (ROOT / "book" / f"{name}.md").read_text(encoding="utf-8")
+    for name in ("teaching", "grading", "jupyterhub")
+)
 
 
 def blocks(heading, language):
-    """The code blocks between this heading of the page and the next."""
-    section = re.split(r"\n#{2,3} (?!BEGIN|END)", PAGE.split(f"# {heading}\n")[1])[0]
+    """The code blocks between this heading of the pages and the next."""
+    section = re.split(r"\n#{2,3} (?!BEGIN|END)", PAGES.split(f"# {heading}\n")[1])[0]
     return re.findall(rf"```{language}\n(.*?)```", section, re.DOTALL)
 
 
@@ -167,7 +170,7 @@ def graded(tmp_path_factory):
         path = course / "submitted" / student / "assignment1" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
-    _, log, failed = run(blocks("Files by hand", "bash"), course, home)
+    _, log, failed = run(blocks("Collecting", "bash") + blocks("Grading", "bash"), course, home)
     assert failed == ["nbgrader autograde assignment1"], log
     return course, log
 
@@ -219,7 +222,7 @@ def test_the_exchange_with_a_second_submission_and_no_hidden_test_in_the_feedbac
     home, desk, course, exchange = (tmp_path / name for name in ("home", "desk", "course", "hub"))
     for folder in (home, desk, exchange):
         folder.mkdir()
-    shared = blocks("On a JupyterHub", "python")[0].replace("/srv/nbgrader/exchange", str(exchange))
+    shared = blocks("Setting up", "python")[0].replace("/srv/nbgrader/exchange", str(exchange))
     (home / "nbgrader_config.py").write_text(shared)
     create_course(course)
     settings = course / "nbgrader_config.py"
@@ -231,19 +234,25 @@ def test_the_exchange_with_a_second_submission_and_no_hidden_test_in_the_feedbac
         _, log, failed = run(commands, folder, home)
         assert not failed, log
 
-    release, student, teacher = (b.splitlines(True) for b in blocks("On a JupyterHub", "bash"))
+    steps = blocks("From release to feedback", "bash")
+    release, student, grade, give_back = (block.splitlines(True) for block in steps)
     succeed(["nbgrader generate_assignment assignment1\n", *release], course)
     succeed(student[:1], desk)
     succeed(student[1:], desk)
-    succeed(teacher[:1], course)
-    nbformat.write(solved(1), desk / "assignment1" / "assignment1.ipynb")
+    succeed(grade[:1], course)
+    # The exchange finds feedback by the notebook's name, so a renamed one must be refused.
+    work = desk / "assignment1" / "assignment1.ipynb"
+    renamed = work.rename(work.with_stem("mine"))
+    _, log, failed = run(student[1:], desk, home)
+    assert failed and "assignment1.ipynb: MISSING" in log
+    nbformat.write(solved(1), renamed.rename(work))
     succeed(student[1:], desk)
-    succeed(teacher[:2], course)
+    succeed(grade, course)
     with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
         mark = book.find_grade("a1-written", "assignment1", "assignment1", book.students[0].id)
         mark.manual_score, mark.needs_manual_grade = 3, False
         book.db.commit()
-    succeed(teacher[2:], course)
+    succeed(give_back, course)
     succeed(["nbgrader fetch_feedback assignment1"], desk)
 
     (row,) = grades(course).values()
