@@ -34,6 +34,11 @@ def test_common_markup_works():
     assert shown.pre.text == "if a<b:\n\n    pass\n"
 
 
+@pytest.mark.parametrize("text", ["|a|b|\n|-|-|\n|1|2|", "a | b\n:-- | --:\n1 | 2"])
+def test_a_table_keeps_its_columns_apart(text):
+    assert [cell.text for cell in page(text).select("table.table td")] == ["1", "2"]
+
+
 @pytest.mark.parametrize(
     "form", ["![](attachment:{})", '<img src="attachment:{}" width=300>', "![][1]\n\n[1]: {}"]
 )
@@ -62,4 +67,5 @@ def test_nothing_runs_loads_or_leaves_its_cell(text):
     assert "\\href" not in shown.get_text()
     for tag in cell.find_all():
         assert tag.name in ("p", "a", "b", "pre", "table", "td", "section")
+        assert tag.attrs.pop("class", ["table"]) == ["table"]
         assert set(tag.attrs) <= {"href", "rel"} and tag.get("href", "https").startswith("https")

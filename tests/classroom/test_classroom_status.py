@@ -136,6 +136,7 @@ def test_a_replaced_file_never_keeps_its_old_marks(course, caplog):
     name, page = "s1/hw/mine.ipynb.txt", course.root / "feedback/s1/hw/hw.html"
     course.hand_in(name, course.notebook(WRONG, "At first."))
     assert course.grade() == ("0.0", "written answer to mark")
+    assert course.row.reason == "mark why in Formgrader"
     course.mark("why", 1)
     course.run(GenerateFeedback)
     assert course.grade() == ("1.0", "graded") and page.exists()
@@ -146,7 +147,7 @@ def test_a_replaced_file_never_keeps_its_old_marks(course, caplog):
     assert course.outcome() == ("", "out of date")
     caplog.clear()
     assert course.grade() == ("3.0", "written answer to mark") and not page.exists()
-    assert "before the last grading" in course.row.reason
+    assert course.row.reason.endswith("before the last grading; mark why in Formgrader")
     assert not [entry for entry in caplog.records if entry.levelno >= logging.WARNING]
 
     course.hand_in(name, '{"cells": [')

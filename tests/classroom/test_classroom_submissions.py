@@ -11,6 +11,7 @@ from nbformat import v4
 from riccatilab.classroom.course import student_version
 from riccatilab.classroom.grading.arrangement import MISSING_ANSWER
 from riccatilab.classroom.grading.cells import Ungradable
+from riccatilab.classroom.grading.doubts import by_cell
 from riccatilab.classroom.grading.folder import files_in, find_work
 
 NAME = "assignment1.ipynb"
@@ -174,3 +175,21 @@ def test_an_answer_typed_into_a_locked_code_cell_is_sent_to_the_teacher(take_in)
     notebook, _ = take_in({NAME: work})
     assert cell_named(notebook, "written").source == MISSING_ANSWER
     assert "The model is exact." in "".join(sources(notebook))
+
+
+@pytest.mark.parametrize(
+    "cell, position, reason",
+    [
+        (v4.new_code_cell("T_late = 0.3"), 99, "T_late is defined below this check"),
+        (v4.new_raw_cell("T_late = 0.3"), 3, "T_late is defined in a text cell"),
+        (v4.new_code_cell("scratch = 0.3"), 99, None),
+    ],
+)
+def test_an_answer_that_its_check_cannot_see_is_reported(tmp_path, cell, position, reason):
+    handed_in = student_version(1)
+    handed_in.cells.insert(position, cell)
+    nbformat.write(handed_in, tmp_path / NAME)
+    _, work = find_work(files_in(tmp_path), NAME, student_version(1))
+    failure = v4.new_output("error", ename="NotImplementedError", evalue="", traceback=[])
+    cell_named(work.notebook, "own-check").outputs = [failure]
+    assert by_cell(work.notebook, work, "") == ({"a1-own-check": [reason]} if reason else {})

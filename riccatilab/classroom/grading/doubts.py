@@ -56,7 +56,7 @@ def _unfair_failures(graded: NotebookNode, work: Work, student: str) -> Iterator
     defined = set().union(*(defined_names(cell.source) for cell in work.cells))
     passed_at_home = {cell.grade_id for cell in work.cells if cell.showed_pass}
     since_last_test: list[NotebookNode] = []
-    for cell in graded.cells:
+    for position, cell in enumerate(graded.cells):
         since_last_test.append(cell)
         for missing in _MISSING_FILE.findall(_errors([cell])):
             yield Doubt(f"the code needs what is not here ({missing})", only_if_failed=True)
@@ -69,12 +69,24 @@ def _unfair_failures(graded: NotebookNode, work: Work, student: str) -> Iterator
             reasons.append(f"{name} is defined in the notebook, but not when it is needed")
         for name in re.findall(r"\w+", cell.source):
             if functions[name] > 1:
-                reasons.append(f"{name} is defined in several cells, and the last one counts")
+                reasons.append(f"{name} is defined in several cells, and one hides another")
+        reasons += _out_of_reach(cell, graded.cells[position:], work)
         attempted = "NotImplementedError" not in errors
         if "STUDENT_ID" in cell.source and attempted and other_ids(work, student):
             reasons.append("the student worked with the plant of another id")
         yield from (Doubt(reason, grade_id(cell), only_if_failed=True) for reason in reasons)
         since_last_test = []
+
+
+def _out_of_reach(test: NotebookNode, below: list[NotebookNode], work: Work) -> Iterator[str]:
+    """Answers that stand where the test cannot see them."""
+    wanted = set(re.findall(r"\w+", test.source)) - defined_names(test.source) - {"STUDENT_ID"}
+    later = "\n".join(c.source for c in below if c.cell_type == "code" and not is_locked(c))
+    for name in sorted(wanted & defined_names(later)):
+        yield f"{name} is defined below this check"
+    text = "\n".join(cell.source for cell in work.cells if cell.kind != "code")
+    for name in sorted(wanted & defined_names(text)):
+        yield f"{name} is defined in a text cell"
 
 
 def _errors(cells: list[NotebookNode]) -> str:

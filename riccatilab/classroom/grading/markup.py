@@ -43,7 +43,7 @@ class _Markdown(MarkdownWithMath):
 
 def harmless(text: str, picture: Callable[[str], str | None]) -> str:
     """Markdown that looks like `text` and runs nothing. `picture` gives a picture's data URL."""
-    if not (re.search(r"<|&[#\w]|\]\(|\]:", text) or _ACTIVE_TEX.search(text)):
+    if not (re.search(r"<|&[#\w]|\]\(|\]:|-:? ?\|", text) or _ACTIVE_TEX.search(text)):
         return text
     try:
         page = _Markdown(_Renderer(escape=False, exclude_anchor_links=True)).render(text)
@@ -68,6 +68,8 @@ def harmless(text: str, picture: Callable[[str], str | None]) -> str:
             open_tags.append(tag)
         if tag == "a" and _WEB_ADDRESS.match(attributes.get("href", "")):
             return f'<a href="{html.escape(attributes["href"])}" rel="noreferrer">'
+        if tag == "table":
+            return '<table class="table">'  # without Bootstrap's class, the columns run together
         return f"<{_shown(tag)}{_numbers(attributes, 'start', 'colspan', 'rowspan')}>"
 
     page = _ENTITY.sub(lambda entity: html.escape(html.unescape(entity[0])), page)

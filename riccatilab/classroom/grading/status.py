@@ -59,12 +59,14 @@ def _result(
 ) -> dict[str, Any]:
     records = record.records(course, student, assignment)
     if filed and (work is None or not records or {} in records.values()):
-        return {"status": NOT_GRADED, "reason": _obstacle(course, student, assignment)}
+        reason = f"{_obstacle(course, student, assignment)}run nbgrader autograde"
+        return {"status": NOT_GRADED, "reason": reason}
     if filed and not record.is_current(course, student, assignment):
         reason = "the files have changed since they were graded; run nbgrader autograde"
         return {"status": OUT_OF_DATE, "reason": reason}
     by_name = {path.stem: found for path, found in records.items() if found}
     status, reasons = "written answer to mark" if work.needs_manual_grade else "graded", []
+    waiting = []
     for notebook in work.notebooks if work.needs_manual_grade else []:
         doubts = by_name.get(notebook.name, {}).get("doubts", {})
         for grade in (grade for grade in notebook.grades if grade.needs_manual_grade):
@@ -75,6 +77,9 @@ def _result(
             if grade.manual_score is not None:
                 found.append("your mark is from before the last grading")
             reasons += [f"{grade.name}: {reason}" for reason in found]
+            waiting.append(grade.name)
+    if waiting:
+        reasons.append(f"mark {', '.join(waiting)} in Formgrader")
     return {
         "timestamp": work.timestamp,
         "raw_score": work.score,
@@ -93,5 +98,5 @@ def _obstacle(course: CourseDirectory, student: str, assignment: str) -> str:
         for released in folder.released_notebooks(course, assignment):
             folder.take_in(course, student, assignment, released.name)
     except Ungradable as fault:
-        return str(fault)
-    return "run nbgrader autograde"
+        return f"{fault}; mend that and "
+    return ""
