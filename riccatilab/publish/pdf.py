@@ -1,5 +1,6 @@
 """Print the built book as one PDF, with true page numbers and bookmarks."""
 
+import logging
 import re
 import tempfile
 from pathlib import Path
@@ -31,7 +32,7 @@ def print_book(html: Path, chromium: str) -> Path:
     ) as folder:
         scratch = Path(folder).resolve()
         printed = _print_until_settled(manuscript, chromium, scratch)
-        book = PdfWriter(clone_from=printed)
+        book = _copy(printed)
         _bookmark(book, printed, [Entry("Contents", "contents"), *manuscript.contents])
         book.set_page_label(0, len(book.pages) - 1, PageLabelStyle.DECIMAL)
         book.add_metadata({"/Title": manuscript.title})
@@ -41,8 +42,22 @@ def print_book(html: Path, chromium: str) -> Path:
     return target
 
 
+def _copy(printed: PdfReader) -> PdfWriter:
+    """pypdf adds objects as it copies, and then warns that there are more than in the file."""
+
+    def matters(record: logging.LogRecord) -> bool:
+        return "exceeds defined trailer size" not in record.getMessage()
+
+    log = logging.getLogger(PdfWriter.__module__)
+    log.addFilter(matters)
+    try:
+        return PdfWriter(clone_from=printed)
+    finally:
+        log.removeFilter(matters)
+
+
 def _print_until_settled(manuscript: Manuscript, chromium: str, scratch: Path) -> PdfReader:
-    """Print until the anchors fall on the pages that the text gives. Once is usually enough."""
+    """Print until the anchors fall on the pages that the text gives. That takes a pass or two."""
     source = scratch / "book.html"
     page_of: dict[str, int] = {}
     for count in range(1, _MOST_PASSES + 1):
