@@ -14,6 +14,7 @@ from scipy.linalg.blas import dnrm2
 
 from riccatilab.core.dense import EPS, eigenvalues, identity, inv, solve, symmetric
 from riccatilab.core.doubling import IntervalMap, SteinSolver, bilinear_map, hamiltonian
+from riccatilab.core.scaling import balance
 from riccatilab.core.validate import Array
 
 Complex = NDArray[np.complex128]
@@ -71,6 +72,11 @@ class Equation(ABC):
             raise LinAlgError("the closed loop has overflowed")
         with suppress(LinAlgError):
             return self.sum_by_doubling(closed_loop, 1e5)
+        # A large gain can leave the loop in bad units, where its transients only seem large.
+        d = np.exp2(balance(closed_loop))
+        with suppress(LinAlgError):
+            balanced = self.sum_by_doubling(closed_loop * d / d[:, None], 1e5)
+            return lambda weight: balanced(weight * d * d[:, None]) / d / d[:, None]
         # Squaring through a large transient moves the eigenvalues, unless they are on the diagonal.
         triangle, U = scipy.linalg.schur(closed_loop)
         cost_of = self.sum_by_doubling(triangle, np.inf)
@@ -199,7 +205,7 @@ class Discrete(Equation):
         return push.T @ _solve_curvature(self.curvature(X), push)
 
     def sum_by_doubling(self, closed_loop: Array, max_norm: float) -> Callable[[Array], Array]:
-        return SteinSolver(closed_loop, identity(len(closed_loop)), max_norm)
+        return SteinSolver(closed_loop, None, max_norm)
 
     def interval_map(self) -> IntervalMap:
         return IntervalMap(*self.without_cross_term())

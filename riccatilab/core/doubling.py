@@ -62,39 +62,44 @@ def bilinear_map(A: Array, W: Array, Q: Array, T: float) -> IntervalMap:
     It is inexact along the way but has the same fixed points, whatever T is.
     """
     I, h = identity(len(A)), T / 2
-    M = inv(I - h * A)
-    MW, QM = h * M @ W, h * Q @ M
-    N = inv(I - h * A + h * MW.T @ Q)
-    return IntervalMap(2 * N - I, symmetric(2 * N @ MW.T), symmetric(2 * N.T @ QM))
+    backward = I - h * A
+    M = h * inv(backward)
+    MW, QM = M.dot(W), Q.dot(M)
+    N = 2 * inv(backward + h * MW.T.dot(Q))
+    return IntervalMap(N - I, symmetric(N.dot(MW.T)), symmetric(N.T.dot(QM)))
 
 
 class SteinSolver:
-    """Solves P = Phi' P Phi + N' C N for P, by doubling with W = 0.
+    """Solves P = Phi' P Phi + N' C N for P, by doubling with W = 0. None for N means I.
 
     Raises LinAlgError unless the powers of Phi decay, with no norm above `max_norm` on the way.
+    The terms left out are of order `last_norm`**4. Newton's method needs no more than the default.
     """
 
-    def __init__(self, Phi: Array, N: Array, max_norm: float) -> None:
+    def __init__(
+        self, Phi: Array, N: Array | None, max_norm: float, last_norm: float = 0.03
+    ) -> None:
         self.N = N
         self.powers: list[Array] = []
         while (size := np.vdot(Phi, Phi) ** 0.5) < max_norm and len(self.powers) < MAX_DOUBLINGS:
             self.powers.append(Phi)
-            # The terms left out are of order size**4. Newton's method needs no more.
-            if size < 0.03:
+            if size < last_norm:
                 return
             Phi = Phi @ Phi
         raise LinAlgError("the powers of the matrix do not decay")
 
     def __call__(self, C: Array) -> Array:
-        P = self.N.T @ C @ self.N
+        P = C if self.N is None else self.N.T.dot(C).dot(self.N)
         for Phi in self.powers:
-            P = P + Phi.T @ P @ Phi
+            P = P + Phi.T.dot(P).dot(Phi)
         return symmetric(P)
 
     def sketch(self, roots: Array, rank: int = 64) -> Array:
         """A rough P for C = diag(roots**2): Z'Z for a random Z of few rows, right on average."""
         rng = np.random.default_rng(0)
-        Z = (rng.standard_normal((rank, len(roots))) * roots) @ self.N
+        Z = rng.standard_normal((rank, len(roots))) * roots
+        if self.N is not None:
+            Z = Z @ self.N
         for Phi in self.powers:
             Z = Z + rng.choice([-1, 1], (rank, 1)) * rng.permutation(Z) @ Phi
         return Z.T @ Z / rank

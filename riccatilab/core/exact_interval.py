@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from riccatilab.core.dense import identity, inv, solve, symmetric
+from riccatilab.core.dense import identity, inv, symmetric
 from riccatilab.core.doubling import IntervalMap, double, hamiltonian
 from riccatilab.core.exponential import exp_minus_identity, halvings_needed
 from riccatilab.core.validate import Array
@@ -57,9 +57,9 @@ def passes_pole(interval: IntervalMap, X: Array) -> bool:
 def _double_with_drift(interval: IntervalMap, drift: Array, I: Array) -> tuple[IntervalMap, Array]:
     """`double`, in terms of drift = Phi - I."""
     Phi, W, Y = interval
-    n, WY = len(I), W @ Y
-    both = solve(I + WY, np.concatenate([drift - WY, W], axis=1))
-    half, N_W = both[:, :n], both[:, n:]
-    drift = drift + Phi @ half
-    W, Y = symmetric(W + Phi @ N_W @ Phi.T), symmetric(Y + Phi.T @ Y @ (I + half))
+    WY = W.dot(Y)
+    N = inv(I + WY)
+    half = N.dot(drift - WY)
+    drift = drift + Phi.dot(half)
+    W, Y = symmetric(W + Phi.dot(N).dot(W).dot(Phi.T)), symmetric(Y + Phi.T.dot(Y).dot(I + half))
     return IntervalMap(I + drift, W, Y), drift

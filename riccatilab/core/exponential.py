@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from riccatilab.core.dense import identity, solve
+from riccatilab.core.dense import identity, power_series
 from riccatilab.core.validate import Array
 
-# The coefficients of the [7/7] Pade approximant of exp, exact to rounding for a norm up to about 1.
-PADE = [math.comb(7, k) / math.perm(14, k) for k in range(8)]
+# The series of exp(x) - 1, exact to rounding for a norm up to 1/2.
+TAYLOR = np.array([0, *(1 / math.factorial(k) for k in range(1, 16))])
 
 
 def halvings_needed(M: Array, length: float) -> int:
@@ -26,13 +26,8 @@ def halvings_needed(M: Array, length: float) -> int:
 
 
 def exp_minus_identity(M: Array) -> Array:
-    """exp(M) - I for a real or complex M with a norm of at most 1."""
-    I, M2 = identity(len(M)), M @ M
-    M4 = M2 @ M2
-    M6 = M4 @ M2
-    even = PADE[0] * I + PADE[2] * M2 + PADE[4] * M4 + PADE[6] * M6
-    odd = M @ (PADE[1] * I + PADE[3] * M2 + PADE[5] * M4 + PADE[7] * M6)
-    return np.asarray((np.linalg.solve if M.dtype.kind == "c" else solve)(even - odd, 2 * odd))
+    """exp(M) - I for a real or complex M with a norm of at most 1/2."""
+    return power_series(TAYLOR, M)
 
 
 def squares(difference: Array) -> Iterator[Array]:

@@ -72,24 +72,36 @@ def unit_diagonal(M: Array) -> Array:
     return M / d / d[:, None]
 
 
-def in_balanced_units(convert: Conversion, state: Array, inputs: Array) -> tuple[Array, Array]:
-    """Apply `convert` to a state matrix and an input matrix in units that suit floating point.
+class BalancedUnits:
+    """Units that suit floating point, for a state matrix and an input matrix.
 
     The states are scaled so that the rows and columns of the state matrix have like norms, and
-    each input so that its largest entry is near one. The result is in the original units.
+    each input so that its largest entry is near one.
     """
-    rows = _balancing_exponents(state)[:, None]
-    exponents = np.where(inputs == 0, -(2**15), np.frexp(inputs)[1] - rows)
-    input_shift = rows + exponents.max(axis=0)
-    state, inputs = convert(_similar(state, -rows), np.ldexp(inputs, -input_shift))
-    return _similar(state, rows), np.ldexp(inputs, input_shift)
+
+    def __init__(self, state: Array, inputs: Array) -> None:
+        self.rows = _balancing_exponents(state)[:, None]
+        exponents = np.where(inputs == 0, -(2**15), np.frexp(inputs)[1] - self.rows)
+        self.input_shift = self.rows + exponents.max(axis=0)
+
+    def restate(self, state: Array, inputs: Array) -> tuple[Array, Array]:
+        return _similar(state, -self.rows), np.ldexp(inputs, -self.input_shift)
+
+    def restore(self, state: Array, inputs: Array) -> tuple[Array, Array]:
+        return _similar(state, self.rows), np.ldexp(inputs, self.input_shift)
+
+
+def in_balanced_units(convert: Conversion, state: Array, inputs: Array) -> tuple[Array, Array]:
+    """Apply `convert` in `BalancedUnits`. The result is in the original units."""
+    units = BalancedUnits(state, inputs)
+    return units.restore(*convert(*units.restate(state, inputs)))
 
 
 def _similar(M: Array, rows: NDArray[np.intc]) -> Array:
     """D M inv(D), where D has the powers 2**rows on its diagonal."""
-    if not rows.any():
+    if not np.count_nonzero(rows):
         return M.copy()
-    if np.abs(rows).max() > 500:  # ldexp is slower, but forms no ratio that could overflow.
+    if len(M) < 16 or abs(rows).max() > 500:  # ldexp is slow on many entries, but cannot overflow.
         return np.ldexp(M, rows - rows.T)
     powers = np.ldexp(1.0, rows)
     return M * (powers * (1 / powers.T))
@@ -100,6 +112,6 @@ def _balancing_exponents(state: Array) -> NDArray[np.intc]:
         return np.zeros(len(state), np.intc)
     # LAPACK stops once the diagonal dominates, which would leave a matrix near I unbalanced.
     centred = state / 2
-    diagonal = np.diag(centred)
-    np.fill_diagonal(centred, diagonal - np.sum(diagonal / len(state)))
+    diagonal = centred.diagonal()
+    centred.flat[:: len(state) + 1] = diagonal - (diagonal / len(state)).sum()
     return balance(centred)

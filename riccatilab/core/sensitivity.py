@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from riccatilab.core.dense import EPS, jittered
+from riccatilab.core.dense import EPS, inv, jittered
 from riccatilab.core.validate import Array
 
 # A function warns when rounding may leave its result fewer than six digits.
@@ -14,6 +14,7 @@ TRUSTED_ERROR = 1e-6
 TRUSTED_GAP = TRUSTED_ERROR / 10
 # A cheap estimate below this is safe without a closer look.
 NEGLIGIBLE_ERROR = 1e-9
+SEED = np.random.SeedSequence(0)
 
 
 def rounding_sensitivity(M: Array, sizes: Array) -> float:
@@ -23,18 +24,18 @@ def rounding_sensitivity(M: Array, sizes: Array) -> float:
     Unlike the usual condition number, it finds nothing wrong with diag(1, 1e-30).
     """
     try:
-        growth = np.abs(np.linalg.inv(M)) @ sizes
-        bound = EPS * float(np.linalg.norm(growth, np.inf))
+        inverse = abs(inv(M))
+        bound = EPS * float((inverse @ sizes.sum(axis=1)).max())
         if bound < NEGLIGIBLE_ERROR:
             return bound
-        return EPS * float(np.abs(np.linalg.eigvals(growth)).max())
+        return EPS * float(np.abs(np.linalg.eigvals(inverse @ sizes)).max())
     except np.linalg.LinAlgError:
         return inf
 
 
 def nearby(*matrices: Array) -> list[Array]:
     """The data for a second run: the same but for their last bits, and the same every time."""
-    rng = np.random.default_rng(0)
+    rng = np.random.Generator(np.random.PCG64(SEED))
     return [jittered(M, rng) for M in matrices]
 
 

@@ -25,7 +25,7 @@ def real(name: str, value: ArrayLike) -> Array:
         if hasattr(value, "toarray"):  # a sparse matrix
             result_fits(name, *np.shape(value))
             value = value.toarray()
-    if np.ma.is_masked(value):
+    if type(value) is not np.ndarray and np.ma.is_masked(value):
         raise ValueError(f"{name} must have a value in every entry, got masked entries")
     try:
         array = np.asarray(value)
@@ -39,7 +39,7 @@ def real(name: str, value: ArrayLike) -> Array:
         array = np.array(array, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must hold real numbers, got {value!r:.60}") from None
-    if not np.isfinite(array).all():
+    if np.count_nonzero(np.isfinite(array)) < array.size:
         where = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
         place = f" at index {where}" if where else ""
         raise ValueError(f"{name} must be finite, got {array[where]}{place}")
@@ -109,9 +109,9 @@ def plant(
 def weight(name: str, value: ArrayLike, size: int) -> Array:
     """A matrix that is symmetric up to rounding, returned exactly symmetric."""
     array = square(name, value, size)
-    gap = np.abs(array - array.T)
-    if not gap.any():
+    if not np.count_nonzero(array != array.T):
         return array
+    gap = np.abs(array - array.T)
     if gap.max() > _symmetry_tolerance(value) * np.abs(array).max():
         i, j = np.unravel_index(gap.argmax(), gap.shape)
         raise ValueError(
@@ -130,6 +130,8 @@ def _symmetry_tolerance(value: ArrayLike) -> float:
 
 def step(name: str, value: ArrayLike) -> float:
     """One positive number."""
+    if isinstance(value, float) and 0 < value < math.inf:
+        return float(value)
     array = real(name, value)
     if array.size != 1 or array.item() <= 0 or isinstance(value, bool):
         raise ValueError(f"{name} must be one positive number, got {value!r:.60}")

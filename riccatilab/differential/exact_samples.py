@@ -96,7 +96,10 @@ def _long_step(
 def _doubt(H: Array, Xs: Array, T: float, found: Findings, one_limit: bool) -> str:
     """What a second run, with the last bits of the data changed, does not confirm."""
     times, sizes = T * np.arange(len(Xs)), abs(Xs).max(axis=(1, 2))
-    spread = np.ptp(np.linalg.eigvals(H).real)  # No error grows at a faster rate than this.
+    # No error grows at a faster rate than the spread, which is at most twice any norm of H.
+    if found.all_short and 2 * abs(H).sum(axis=1).max() * times[-1] < np.log(HARMLESS):
+        return ""
+    spread = np.ptp(np.linalg.eigvals(H).real)
     if found.all_short and spread * times[-1] < np.log(HARMLESS):
         return ""
     twin, escapes = Xs.copy(), found.pole < math.inf

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from riccatilab.algebraic.solvers import solve_care
 from riccatilab.core import validate
+from riccatilab.core.dense import eigenvalues
 from riccatilab.core.errors import AccuracyWarning
 from riccatilab.core.sensitivity import TRUSTED_GAP, nearby, relative_gap
 from riccatilab.core.validate import Array
@@ -37,11 +38,20 @@ def longest_step(mu: np.ndarray) -> float:
 
 def error_modes(ode: RiccatiODE, X: Array) -> np.ndarray:
     """The rates μ of a small error at X. For a symmetric X they are the sums of two poles."""
+    mu = _modes(ode.A, ode.B1, ode.B2, X)
+    return mu if mu.imag.any() else mu.real
+
+
+def _modes(A: Array, B1: Array, B2: Array, X: Array) -> np.ndarray:
     with np.errstate(all="ignore"):
-        left, right = ode.B1 + X @ ode.A, ode.B2 + ode.A @ X
+        # In this order, a symmetric X gives the same product twice, to the last bit.
+        left, right = B1 + (A.T.copy() @ X.T.copy()).T, B2 + A @ X
         if not np.isfinite(2 * (abs(left).sum() + abs(right).sum())):
             raise ValueError("the closed loop at X overflows double precision")
-    return np.add.outer(np.linalg.eigvals(left), np.linalg.eigvals(right)).ravel()
+    poles = eigenvalues(right)
+    return np.add.outer(
+        poles if np.array_equal(left, right.T) else eigenvalues(left), poles
+    ).ravel()
 
 
 def max_step(
@@ -117,9 +127,11 @@ def max_step(
         mu, again = _stationary_modes(ode, A, B, Q, R)
     else:
         X = validate.square("X", X, len(ode.C))
-        *coefficients, X_again = nearby(ode.A, ode.B1, ode.B2, ode.C, X)
-        mu, again = error_modes(ode, X), error_modes(RiccatiODE(*coefficients), X_again)
-    if relative_gap(_fastest(mu), _fastest(again)) > TRUSTED_GAP:
+        A_again, loop, X_again = nearby(ode.A, ode.B2, X)
+        mu, again = _modes(ode.A, ode.B1, ode.B2, X), _modes(A_again, loop.T, loop, X_again)
+    rates = _rates(mu)
+    fastest = rates.max(keepdims=True)
+    if relative_gap(fastest, _rates(again).max()) > TRUSTED_GAP:
         warnings.warn(
             "the poles of the closed loop are very sensitive to the last digits of the data, "
             "so rounding may leave the bound fewer than six digits",
@@ -127,7 +139,8 @@ def max_step(
             stacklevel=2,
         )
     with np.errstate(over="ignore"):  # A mode too slow to invert sets no limit.
-        return longest_step(mu)
+        # The reach of the region is between 2.5 and 3, so only the fastest modes can limit.
+        return longest_step(mu[rates >= 2.5 / 3 * fastest])
 
 
 def _stationary_modes(
@@ -139,13 +152,13 @@ def _stationary_modes(
         K = solve_care(A, B, Q, R).K
     # With cheap control, the closed loop keeps more digits by way of K than by way of X.
     loop = *validate.plant(A, B), K
-    poles, again = (np.linalg.eigvals(A - B @ K) for A, B, K in (loop, nearby(*loop)))
+    poles, again = (eigenvalues(A - B @ K) for A, B, K in (loop, nearby(*loop)))
     if doubts:  # The eigenvalues of H are the poles and their mirror images, whatever K is.
         mirrored = np.linalg.eigvals(*nearby(ode.H))
         again = -abs(mirrored.real) + 1j * mirrored.imag
     return [np.add.outer(s, s).ravel() for s in (poles, again)]
 
 
-def _fastest(mu: np.ndarray) -> Array:
-    """The largest rate that limits the step."""
-    return np.hypot(np.minimum(mu.real, 0), mu.imag).max(keepdims=True)
+def _rates(mu: np.ndarray) -> Array:
+    """The size of each mode, less any true growth."""
+    return np.hypot(np.minimum(mu.real, 0), mu.imag)

@@ -145,7 +145,7 @@ def _negligible_cost(problem: LQProblem) -> float:
     """A small share of the least of Q, X_final, and the price of moving the state by one unit."""
     prices, reach = abs(problem.R).max(axis=(0, 1)), abs(problem.G).max(axis=(0, 1))
     with np.errstate(all="ignore"):
-        sizes = abs(problem.Q).max(), abs(problem.X_final).max(), *(prices / reach / reach)
+        sizes = _largest(problem.Q).max(), abs(problem.X_final).max(), *(prices / reach / reach)
     return LEAST_SHARE * min((size for size in sizes if 0 < size < np.inf), default=0.0)
 
 
@@ -180,4 +180,4 @@ def _relative(X: Array, K: Array, X_errors: Array, K_errors: Array, negligible: 
 
 
 def _largest(stack: Array) -> Array:
-    return np.abs(stack).max(axis=(1, 2))
+    return np.maximum(stack.max(axis=(1, 2)), -stack.min(axis=(1, 2)))  # abs would copy it all

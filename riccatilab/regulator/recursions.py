@@ -92,7 +92,8 @@ def guarded_recursion(stages: Sequence[Stage], X_final: Array, negligible: float
     X[N], error, lost, bounded = X_final, np.zeros((n, n)), False, False
     for k in reversed(range(N)):
         F, G, Q, R, S = stage = stages[k]
-        K[k], K_errors[k], flat, falls = _smallest_best_gain(X[k + 1], error, stage)
+        sizes = abs(X[k + 1])
+        K[k], K_errors[k], flat, falls = _smallest_best_gain(X[k + 1], sizes, error, stage)
         if falls and not (bounded := bounded or is_semidefinite(stages, X_final)):
             raise NoSolutionError(_no_minimum(k, lost))
         if falls or (flat and lost):
@@ -102,21 +103,26 @@ def guarded_recursion(stages: Sequence[Stage], X_final: Array, negligible: float
         # The error passes through the closed loop as X does.
         closed, gain = F - G @ K[k], abs(K[k])
         terms = abs(Q.diagonal()) + (gain * (2 * abs(S.T) + abs(R) @ gain)).sum(axis=0)
-        terms += _term_sizes(abs(F) + abs(G) @ gain, X[k + 1], closed)
-        fresh = np.diag(n * EPS * terms)
-        error = closed.T @ error @ closed + fresh
+        terms += _term_sizes(abs(F) + abs(G) @ gain, sizes, closed)
+        error = closed.T @ error @ closed
+        error.flat[:: n + 1] += (fresh := n * EPS * terms)
         X_errors[k] = error.diagonal().max()
         if X_errors[k] > TRUSTED_ERROR * max(abs(X[k]).max(), negligible):
             # Start afresh, or the estimate would soon drown every curvature.
-            error, lost = fresh, True
+            error, lost = np.diag(fresh), True
     return result
 
 
-def _smallest_best_gain(X: Array, error: Array, stage: Stage) -> tuple[Array, float, bool, bool]:
-    """The gain, its error, and whether the cost is flat, or falls, along some input."""
+def _smallest_best_gain(
+    X: Array, sizes: Array, error: Array, stage: Stage
+) -> tuple[Array, float, bool, bool]:
+    """The gain, its error, and whether the cost is flat, or falls, along some input.
+
+    `sizes` is abs(X).
+    """
     F, G, Q, R, S = stage
-    noise = sum(G.shape) * EPS * (abs(R.diagonal()) + _term_sizes(G, X, G))
-    noise += abs((G * (error @ G)).sum(axis=0))
+    noise = sum(G.shape) * EPS * (abs(R.diagonal()) + _term_sizes(G, sizes, G))
+    noise += abs(_diagonal(G, error @ G))
     # Measure each input against its own rounding error, so that units do not decide the rank.
     unit = np.sqrt(np.where(noise > 0, NOISE_MARGIN * noise, EPS**2))[:, None]
     GX = G.T @ X
@@ -126,7 +132,7 @@ def _smallest_best_gain(X: Array, error: Array, stage: Stage) -> tuple[Array, fl
     flat = curvatures <= 1
     reach = directions / np.where(flat, np.inf, curvatures)
     K = reach @ slopes
-    ahead, ahead_error = _term_sizes(F, X, F), abs((F * (error @ F)).sum(axis=0))
+    ahead, ahead_error = _term_sizes(F, sizes, F), abs(_diagonal(F, error @ F))
     slope_error = (EPS * ahead + ahead_error).max() ** 0.5 + abs(unit * K).max()
     K_error = float(abs(reach).max() * slope_error)
     if not flat[0]:
@@ -140,9 +146,14 @@ def _smallest_best_gain(X: Array, error: Array, stage: Stage) -> tuple[Array, fl
     return K - free @ (free.T @ K), K_error, True, bool(curvatures[0] < -1 or too_steep.any())
 
 
-def _term_sizes(left: Array, middle: Array, right: Array) -> Array:
-    """The diagonal of left' middle right as it would be if no terms cancelled."""
-    return (abs(left) * (abs(middle) @ abs(right))).sum(axis=0)
+def _term_sizes(left: Array, sizes: Array, right: Array) -> Array:
+    """The diagonal of left' X right as it would be if no terms cancelled, for sizes = abs(X)."""
+    return _diagonal(abs(left), sizes @ abs(right))
+
+
+def _diagonal(left: Array, right: Array) -> Array:
+    """The diagonal of left' right."""
+    return np.asarray(np.einsum("ij,ij->j", left, right))
 
 
 def _no_minimum(k: int, accuracy_lost: bool) -> str:

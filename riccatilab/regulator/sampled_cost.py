@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from riccatilab.core import validate
-from riccatilab.core.dense import symmetric
-from riccatilab.core.doubling import hamiltonian
+from riccatilab.core.dense import EPS, norm_exceeds, symmetric
 from riccatilab.core.errors import AccuracyWarning, NoSolutionError
 from riccatilab.core.exponential import exp_minus_identity, halvings_needed, squares
 from riccatilab.core.scaling import state_units
@@ -20,6 +19,8 @@ from riccatilab.sampling.to_discrete import size_before_cancelling
 
 # Below this 2-norm of [A B] T in balanced units, rounding errors have no room to grow.
 SHORT_PERIOD = 6
+# So many terms of the cost's series are exact to rounding over the first, short span.
+TERMS = 18
 
 
 class SampledProblem(NamedTuple):
@@ -102,13 +103,13 @@ def sample_problem(
     n, m = B.shape
     Q, R, T = validate.weight("Q", Q, n), validate.weight("R", R, m), validate.step("T", T)
     with np.errstate(all="ignore"):
-        problem, long = _sampled(A, B, Q, R, T)
+        problem, needs_check = _sampled(A, B, Q, R, T)
         if not all(np.isfinite(M).all() for M in problem):
             raise NoSolutionError(
                 f"Computing the sampled cost overflows double precision at T = {T:g}. "
                 "Use a shorter period or other units."
             )
-        if long:
+        if needs_check:
             A, B, Q = nearby(A, B, Q)
             again, _ = _sampled(A, B, Q, R, T)
             _compare(problem, again, T * size_before_cancelling(A * T, B, problem.F))
@@ -116,7 +117,7 @@ def sample_problem(
 
 
 def _sampled(A: Array, B: Array, Q: Array, R: Array, T: float) -> tuple[SampledProblem, bool]:
-    """The problem, and whether the period is long enough to need a check."""
+    """The problem, and whether rounding errors have had room to grow in it."""
     n, m = B.shape
     # The held input is m more states that never change. With no input left, W is zero.
     held, weight, W = np.zeros((3, n + m, n + m))
@@ -124,20 +125,43 @@ def _sampled(A: Array, B: Array, Q: Array, R: Array, T: float) -> tuple[SampledP
     d = state_units(held, W, weight)
     D = d[:, None]
     held, weight = held * d / D, weight * d * D
-    # The cost is linear in the weight, so a large one need not shorten the first period.
-    price = np.exp2(np.ceil(np.log2(max(1, abs(weight).sum() * T))))
-    H = hamiltonian(held, W, weight / price)
-    doublings = halvings_needed(H, T)
-    E = exp_minus_identity(H * math.ldexp(T, -doublings))
-    transitions = squares(E[n + m :, n + m :].T)
-    Phi = next(transitions)
-    Y = E[n + m :, : n + m] @ Phi
+    doublings = halvings_needed(held, T)
+    span = math.ldexp(T, -doublings)
+    transitions = squares(exp_minus_identity(held * span))
+    Phi, Y = next(transitions), _short_cost(held * span, weight * span)
+    # Bounds on the error of any entry, which take the worst case at every doubling.
+    Phi_error = 4 * (n + m) * EPS
+    Y_error = Phi_error * abs(weight).max() * span
     for _ in range(doublings):
-        Y, Phi = Y + Phi.T @ Y @ Phi, next(transitions)
-    Phi, Y = Phi / d * D, symmetric(Y) * price / d / D
-    Qd, Rd, Sd = Y[:n, :n], Y[n:, n:] + R * T, Y[:n, n:]
-    long = 2**doublings > SHORT_PERIOD and np.linalg.norm(held, 2) * T > SHORT_PERIOD
-    return SampledProblem(Phi[:n, :n], Phi[:n, n:], Qd, Rd, Sd), bool(long)
+        size = abs(Phi).sum(axis=0).max()
+        Y_error += size * (size * Y_error + 3 * Phi_error * abs(Y).max())
+        Phi_error = size * (2 * Phi_error + (n + m) * EPS * size)
+        Y, Phi = Y + Phi.T.dot(Y).dot(Phi), next(transitions)
+    Phi, Y = Phi / d * D, symmetric(Y) / d / D
+    problem = SampledProblem(Phi[:n, :n], Phi[:n, n:], Y[:n, :n], Y[n:, n:] + R * T, Y[:n, n:])
+    if not norm_exceeds(held, SHORT_PERIOD / T):
+        return problem, False
+    x, u = d[:n].min(), d[n:].min()
+    errors = (
+        *(Phi_error * d[:n].max() / unit for unit in (x, u)),
+        *Y_error / np.array([x * x, u * u, x * u]),
+    )
+    safe = all(e < TRUSTED_GAP * abs(M).max() for e, M in zip(errors, problem, strict=True))
+    return problem, not safe
+
+
+def _short_cost(M: Array, weight: Array) -> Array:
+    """The integral of exp(M't) weight exp(Mt) from 0 to 1, for a norm of M of at most 1/2.
+
+    With L(Y) = M'Y + YM, it is the series weight + L(weight)/2! + L(L(weight))/3! + ...
+    """
+    Y = weight
+    for k in range(TERMS, 1, -1):
+        half = Y.dot(M)
+        Y = half + half.T
+        Y /= k
+        Y += weight
+    return Y
 
 
 def _compare(problem: SampledProblem, again: SampledProblem, least_G: float) -> None:

@@ -1,15 +1,15 @@
 """From a discrete model (F, G) back to a continuous plant (A, B)."""
 
+import cmath
 import warnings
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from riccatilab.core import validate
-from riccatilab.core.dense import EPS
+from riccatilab.core.dense import EPS, identity, norm_exceeds, real_schur
 from riccatilab.core.errors import AccuracyWarning, NoSolutionError
-from riccatilab.core.scaling import in_balanced_units
+from riccatilab.core.scaling import BalancedUnits
 from riccatilab.core.sensitivity import (
     TRUSTED_ERROR,
     TRUSTED_GAP,
@@ -20,6 +20,7 @@ from riccatilab.core.sensitivity import (
 from riccatilab.core.validate import Array
 from riccatilab.sampling.hold import block_logarithm
 from riccatilab.sampling.logarithm_series import APPROXIMATIONS, series_model
+from riccatilab.sampling.matrix_logarithm import QUICK_SERIES, is_near_identity, quick_series
 
 DEFAULT_TERMS = 3
 # Routh's array in exact fractions grows slow beyond this.
@@ -32,6 +33,8 @@ POINTS_TESTED = 8
 MISS_ALLOWED = 0.1
 # Below these 2-norms of AT, the logarithm is well conditioned, and even one term is within 3%.
 SAFE_FOR_EXACT, SAFE_FOR_SERIES = 2.5, 0.5
+# B is linear in G, and a G this small costs the logarithm no extra square roots.
+SHRINK = 2.0**-16
 
 
 def d2c(
@@ -129,30 +132,57 @@ def d2c(
 
 def _logarithm(F: Array, G: Array, T: float, method: str, terms: int) -> tuple[Array, Array, str]:
     """X = AT and Y = BT, and the reason to doubt them if there is one."""
-    exact = partial(block_logarithm, T=1.0)
-    weak_spot = miss = ""
-
-    def convert(F: Array, G: Array) -> tuple[Array, Array]:
-        nonlocal weak_spot, miss
-        z = np.linalg.eigvals(F)
-        weak_spot = _require_logarithm(F, z) or _too_near_identity(F, T)
-        if method == "exact":
-            return exact(F, G)
+    units = BalancedUnits(F, G)
+    F, G = units.restate(F, G)
+    triangle, U, z = real_schur(F)
+    weak_spot, miss = _require_logarithm(F, z) or _too_near_identity(F, T), ""
+    # The poles tell little about a matrix that is far from normal, so the whole is checked too.
+    if method == "exact":
+        X, Y = units.restore(*_exact(F, G, (triangle, U)))
+        if not weak_spot and _needs_check(X, SAFE_FOR_EXACT):
+            F, G = nearby(F, G)
+            again = units.restore(*_exact(F, G))
+            if largest_gap(again, (X, Y)) > TRUSTED_GAP:
+                weak_spot = "the logarithm is very sensitive to the last digits of F"
+    else:
+        X, Y = units.restore(*series_model(F, G, 1.0, APPROXIMATIONS[method], terms))
         miss = _miss_of_poles(z, method, terms)
-        return series_model(F, G, 1.0, APPROXIMATIONS[method], terms)
-
-    X, Y = in_balanced_units(convert, F, G)
-    safe = SAFE_FOR_EXACT if method == "exact" else SAFE_FOR_SERIES
-    if not (weak_spot or miss) and np.isfinite(X).all() and np.linalg.norm(X, 2) > safe:
-        # The poles tell little about a matrix that is far from normal, so compare the whole.
-        gap = largest_gap(in_balanced_units(exact, *nearby(F, G)), (X, Y))
-        if method == "exact" and gap > TRUSTED_GAP:
-            weak_spot = "the logarithm is very sensitive to the last digits of F"
-        elif gap > MISS_ALLOWED:
-            miss = f"with terms={terms}, A or B is {gap:.0%} off; raise terms or use method='exact'"
+        if not (weak_spot or miss) and _needs_check(X, SAFE_FOR_SERIES):
+            truth = _second_opinion(F, G, z, (triangle, U))
+            if (gap := largest_gap(units.restore(*truth), (X, Y))) > MISS_ALLOWED:
+                miss = (
+                    f"with terms={terms}, A or B is {gap:.0%} off; "
+                    "raise terms or use method='exact'"
+                )
     if weak_spot:
         weak_spot += ", so rounding may leave A and B with fewer than six digits"
     return X, Y, ". Also, ".join(filter(None, (weak_spot, miss)))
+
+
+def _exact(F: Array, G: Array, schur: tuple[Array, Array] | None = None) -> tuple[Array, Array]:
+    """X and Y by the logarithm. `schur` is the Schur form of F and its axes, if they are known."""
+    if is_near_identity(F):
+        X, Y = block_logarithm(F, G * SHRINK, 1.0)
+        return X, Y / SHRINK
+    triangle, U = schur or real_schur(F)[:2]
+    X, Y = block_logarithm(triangle, U.T @ G * SHRINK, 1.0)
+    return U @ X @ U.T, U @ Y / SHRINK
+
+
+def _second_opinion(
+    F: Array, G: Array, z: np.ndarray, schur: tuple[Array, Array]
+) -> tuple[Array, Array]:
+    """X and Y to judge an approximate method by, with rounding errors other than its own."""
+    if abs((z - 1) / (z + 1)).max() ** 2 <= QUICK_SERIES:
+        F_again, G_again = nearby(F, G)
+        X, Y = series_model(F_again, G_again, 1.0, lambda N, _: quick_series(N), 0)
+        if np.isfinite(X).all():
+            return X, Y
+    return _exact(F, G, schur)
+
+
+def _needs_check(X: Array, safe: float) -> bool:
+    return norm_exceeds(X, safe) and bool(np.isfinite(X).all())
 
 
 def _require_logarithm(F: Array, z: np.ndarray) -> str:
@@ -161,7 +191,7 @@ def _require_logarithm(F: Array, z: np.ndarray) -> str:
     The computed eigenvalues cannot decide this, because rounding splits a defective negative
     eigenvalue into complex ones. So ask how nearly singular F - xI is at points x of the axis.
     """
-    I, sizes = np.eye(len(F)), np.abs(F)
+    I, sizes = identity(len(F)), np.abs(F)
     at_zero = rounding_sensitivity(F, sizes)
     if ROUNDINGS_IN_F * at_zero >= 1:
         raise NoSolutionError(
@@ -170,7 +200,7 @@ def _require_logarithm(F: Array, z: np.ndarray) -> str:
         )
     left = z[(z.real < 0) & (z.imag >= 0)]
     doubt = ""
-    for point in left[np.argsort(-np.abs(np.angle(left)))][:POINTS_TESTED]:
+    for point in sorted(left, key=lambda x: abs(cmath.phase(x)), reverse=True)[:POINTS_TESTED]:
         sensitivity = rounding_sensitivity(F - point.real * I, sizes)
         if point.imag == 0 or ROUNDINGS_IN_F * sensitivity >= 1:
             raise NoSolutionError(
@@ -187,7 +217,7 @@ def _require_logarithm(F: Array, z: np.ndarray) -> str:
 def _too_near_identity(F: Array, T: float) -> str:
     """Whether the 1s of F have rounded AT away."""
     # If F is I, then A is zero, and there is only the unit of time to judge its error by.
-    if (abs(F - np.eye(len(F))).max() or T) > EPS / TRUSTED_ERROR:
+    if (abs(F - identity(len(F))).max() or T) > EPS / TRUSTED_ERROR:
         return ""
     return f"at T = {T:g}, F differs from I only in its last digits or not at all"
 
@@ -195,12 +225,17 @@ def _too_near_identity(F: Array, T: float) -> str:
 def _miss_of_poles(z: np.ndarray, method: str, terms: int) -> str:
     """Why an approximate method cannot be trusted at the eigenvalues z of F, or nothing."""
     outside = z.real <= 4 * np.spacing(np.abs(z))
-    if outside.any() and method != "continued_fraction":
+    if method != "continued_fraction" and outside.any():
         return (
             f"F has the eigenvalue {z[outside][0]:.4g}, outside the region of convergence of the "
             f"{method} method, the right half-plane; use method='exact' or 'continued_fraction'"
         )
-    r, truth = (z - 1) / (z + 1), np.log(z.astype(complex))
+    # Each method errs by no more than the tail of the series, whose sum is above 3/4 in size.
+    size = abs((z - 1) / (z + 1)) ** 2
+    z = z[(z.imag >= 0) & ~(size**terms < 0.75 * MISS_ALLOWED * (2 * terms + 1) * (1 - size))]
+    if not z.size:
+        return ""
+    r, truth = (z - 1) / (z + 1), np.log(z)
     logarithms = 2 * r * np.diag(APPROXIMATIONS[method](np.diag(r**2), terms))
     miss = np.abs(logarithms - truth) / np.maximum(np.abs(truth), TRUSTED_ERROR)
     worst = miss.argmax()

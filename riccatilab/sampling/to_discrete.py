@@ -11,7 +11,7 @@ from riccatilab.core import validate
 from riccatilab.core.dense import EPS
 from riccatilab.core.errors import AccuracyWarning, NoSolutionError
 from riccatilab.core.exponential import exp_minus_identity, halvings_needed, squares
-from riccatilab.core.scaling import in_balanced_units
+from riccatilab.core.scaling import BalancedUnits, in_balanced_units
 from riccatilab.core.sensitivity import (
     NEGLIGIBLE_ERROR,
     TRUSTED_ERROR,
@@ -153,31 +153,45 @@ def guarded_hold(X: Array, B: Array) -> tuple[Array, Array]:
     """
     n, m = B.shape
     shrink = 0.5 ** n.bit_length()  # The columns of B must not raise the norm.
-    norm = np.linalg.norm(X, 1)
-    if norm < 2 or (norm < STIFF and 0 not in bandwidth(X)):  # Below 2, expm does not square.
+    norm = abs(X).sum(axis=0).max()
+    triangular = norm >= 2 and 0 in bandwidth(X)  # Below 2, expm does not square.
+    if norm < STIFF and not triangular:
         F, G = zero_order_hold(X, B * shrink, 1.0)
         return F, G / shrink
     M = np.zeros((n + m, n + m))
     M[:n, :n], M[:n, n:] = X, B * shrink
-    halvings = halvings_needed(M, 0.5)
-    E = next(islice(squares(exp_minus_identity(M * 0.5**halvings)), halvings, None))
+    halvings = halvings_needed(M, 1.0)
+    difference = exp_minus_identity(M * 0.5**halvings)
+    if triangular:
+        E = _square_triangle(difference[:n], X.diagonal(), halvings)
+    else:
+        E = next(islice(squares(difference), halvings, None))
     return E[:n, :n], E[:n, n:] / shrink
+
+
+def _square_triangle(E: Array, poles: Array, count: int) -> Array:
+    """Double the period of E = [F - I, G] so many times, to give [F, G]. The diagonal is known."""
+    n = len(E)
+    diagonals = np.exp(np.ldexp(poles, np.arange(-count, 1)[:, None]))
+    np.fill_diagonal(E, diagonals[0])
+    for diagonal in diagonals[1:]:
+        E, G = E[:, :n] @ E, E[:, n:]
+        E[:, n:] += G
+        np.fill_diagonal(E, diagonal)
+    return E
 
 
 def _exact(A: Array, B: Array, T: float) -> tuple[Array, Array, str]:
     """The exact model, and the reason to doubt it if there is one."""
-    X, suspect = _times_period(A, T), False
-
-    def convert(X: Array, B: Array) -> tuple[Array, Array]:
-        nonlocal suspect
-        F, G = guarded_hold(X, B)
-        suspect = _may_be_sensitive(X, F)
-        return F, G
-
-    F, G = in_balanced_units(convert, X, B)
+    X = _times_period(A, T)
+    units = BalancedUnits(X, B)
+    balanced = units.restate(X, B)
+    F, G = guarded_hold(*balanced)
+    suspect = _may_be_sensitive(balanced[0], F)
+    F, G = units.restore(F, G)
     doubt = ""
     if suspect and np.isfinite(F).all():
-        F_again, G_again = in_balanced_units(guarded_hold, *nearby(X, B))
+        F_again, G_again = units.restore(*guarded_hold(*nearby(*balanced)))
         least = size_before_cancelling(X, B, F)
         if max(relative_gap(F, F_again), relative_gap(G, G_again, least)) > TRUSTED_GAP:
             doubt = (
@@ -196,9 +210,9 @@ def size_before_cancelling(X: Array, B: Array, F: Array) -> float:
 
 def _may_be_sensitive(X: Array, F: Array) -> bool:
     """Whether F = exp(X) is worth a second run. For most plants this quick test says no."""
-    norm, size = np.linalg.norm(X, np.inf), abs(F).max()
-    if norm < 10:
+    if (norm := abs(X).sum(axis=1).max()) < 10:
         return False
+    size = abs(F).max()
     if norm > STIFF or not size:
         return True
     # A matrix that is far from normal shows it by cancellation in its square.

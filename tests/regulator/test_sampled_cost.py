@@ -60,3 +60,10 @@ def test_an_instability_that_rounding_decides_warns():
 def test_a_pole_at_minus_one():
     one = np.ones((1, 1))
     assert SampledProblem(one, one, one, one, 0 * one).cost_of_gain(2, 1) == np.inf
+
+
+@pytest.mark.parametrize("pole", [0.029, 0.17, 0.9, 1 - 1e-6])
+def test_every_digit_of_the_cost_of_a_scalar_loop(pole):
+    k = 1 - pole
+    problem = SampledProblem(*np.reshape([1.0, 1, 1, 1, 0], (5, 1, 1)))
+    assert problem.cost_of_gain(k, 1) == pytest.approx((1 + k * k) / (k * (2 - k)), rel=2e-15)
