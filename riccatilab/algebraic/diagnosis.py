@@ -152,7 +152,8 @@ def _hidden_mode(
     `cancelled` holds the sizes of any terms that were subtracted to make A.
     """
     scale = norm(abs(A) + cancelled, 1) or 1.0
-    modes, vectors = scipy.linalg.eig(A)
+    modes, vectors = np.linalg.eig(A)  # Not SciPy's, for the reason given in `eigenvalues`.
+    modes = modes.astype(complex)
     gaps = abs(modes - modes[:, None]) / scale
     # An eigenvector of a repeated mode says nothing, as it is one choice among many.
     visible = np.minimum(norm(C @ vectors, axis=0), (gaps + np.eye(len(A))).min(axis=0))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from riccatilab.algebraic.equations import Equation
+from riccatilab.algebraic.equations import Discrete, Equation
+from riccatilab.core.dense import symmetric
 from riccatilab.core.doubling import SteinSolver, limit
 from riccatilab.core.validate import Array
 
@@ -34,7 +35,7 @@ class Iterate(NamedTuple):
 
 def starts(equation: Equation) -> Iterator[Array]:
     """A guess at X from each method that gives one, the cheapest first."""
-    for method in (_by_doubling, _by_schur, _by_heavier_weights):
+    for method in (_by_doubling, _by_schur, _by_heavier_weights, _by_single_steps):
         with suppress(ValueError):  # LinAlgError too
             yield method(equation)
 
@@ -59,6 +60,18 @@ def _by_heavier_weights(equation: Equation) -> Array:
     easier = replace(equation, Q=Q, R=R, S=np.zeros_like(B))
     K = easier.gain(_by_doubling(easier))
     return equation.cost_solver(A - B @ K)(equation.running_cost(K))
+
+
+def _by_single_steps(equation: Equation) -> Array:
+    """Dynamic programming. It never squares F, where a mode that grows fast drowns the others."""
+    if not isinstance(equation, Discrete):
+        raise LinAlgError("there are no steps in continuous time")
+    X = equation.Q
+    for _ in range(MAX_STEPS):
+        K = equation.gain(X)
+        loop = equation.A - equation.B @ K
+        X = symmetric(loop.T @ X @ loop) + equation.running_cost(K)
+    return X
 
 
 def refine(equation: Equation, X: Array) -> Iterate:

@@ -171,8 +171,9 @@ def _pole_in_doubt(equation: Equation, K: Array, terms: Array, margins: Array) -
     near = EPS**0.5 * terms.max()
     if margins.min() > near:
         return False
-    poles, left, right = scipy.linalg.eig(equation.A - equation.B @ K, left=True)
+    unit = np.exp2(np.frexp(terms.max())[1] - 1)  # SciPy needs entries of moderate size.
+    poles, left, right = scipy.linalg.eig((equation.A - equation.B @ K) / unit, left=True)
     overlap = abs((left.conj() * right).sum(axis=0))
     shift = 10 * EPS * (abs(left) * (terms @ abs(right))).sum(axis=0)
-    margins = equation.margin(poles)
+    margins = equation.margin(poles * unit)
     return bool(((margins <= near) & (margins * overlap <= shift)).any())

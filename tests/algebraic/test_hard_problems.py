@@ -76,7 +76,7 @@ def test_badly_scaled_data_are_not_blamed_for_a_hidden_mode(discrete, A, B, Q, R
 
 def test_a_failure_beside_a_huge_mode_is_put_down_to_precision():
     with pytest.raises(NoSolutionError, match="double precision is not enough"):
-        solve_dare(np.diag([1e14, 2, 3]), [1, 1, 1], np.eye(3), 1)
+        solve_dare(np.diag([1e20, 2, 3]), [1, 1, 1], np.eye(3), 1)
 
 
 @pytest.mark.parametrize("price", [1e-11, 1e-15, 1e-20])

@@ -309,3 +309,26 @@ def test_the_input_is_left_alone(solve):
     problem = random_problem(0)
     solve(*problem)
     assert all(map(np.array_equal, problem, random_problem(0)))
+
+
+@pytest.mark.parametrize("growth", [1e8, 1e10])
+def test_a_mode_that_grows_far_faster_than_the_others(growth):
+    with mpmath.workdps(80):
+        F, G, X = mpmath.diag([growth, 2, 3]), mpmath.ones(3, 1), mpmath.eye(3)
+        for _ in range(60):
+            K = G.T * X * F / (1 + (G.T * X * G)[0])
+            X = F.T * X * (F - G * K) + mpmath.eye(3)
+    with pytest.warns(AccuracyWarning, match="poles are ill-conditioned"):
+        solution = solve_dare(np.diag([growth, 2, 3]), np.ones(3), np.eye(3), 1)
+    assert_allclose(solution.X, np.array(X.tolist(), float), rtol=1e-7)
+    assert_allclose(solution.K, np.array(K.tolist(), float), rtol=1e-7)
+
+
+@pytest.mark.parametrize("rate", [1e-145, 1e145])
+def test_poles_in_an_extreme_unit_of_time(rate):
+    assert_allclose(solve_care(3 * rate, 4 * rate, 1, 1).poles, [-5 * rate], rtol=1e-13)
+
+
+def test_an_unstabilizable_mode_is_named_in_an_extreme_unit_of_time():
+    with pytest.raises(NoSolutionError, match=r"not stabilizable.*2e\+145"):
+        solve_care(np.diag([2e145, -1e145]), [0, 1], np.eye(2), 1)
