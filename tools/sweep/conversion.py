@@ -130,7 +130,9 @@ def of_a_gain(p: Plant, rng: np.random.Generator) -> Case:
     except ValueError:
         K = np.zeros(G.T.shape)
     K = np.nan_to_num(K) * rng.choice([1, 0.9, 1.5])
-    return Case((F, G, Q, R, S, K, rng.normal(size=len(F))), true_cost, our_cost, scipy_cost, 120)
+    data = F, G, Q, R, S, K, rng.normal(size=len(F))
+    # All unstable loops cost the same, so a few roundings can agree where others are stable.
+    return Case(data, true_cost, our_cost, scipy_cost, 120, roundings=30)
 
 
 FAMILIES = {

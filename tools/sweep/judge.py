@@ -59,6 +59,7 @@ class Case:
     `truth` takes the same data as mpmath matrices (a scalar as a number, a 1-D array as a column),
     works to `digits`, and returns that sequence in mpmath, or None if there is no answer.
     `cause` is a pattern for what a refusal may truly blame. `error` compares two such sequences.
+    So many `roundings` of the data decide whether it is well-conditioned.
     """
 
     data: Sequence[ArrayLike]
@@ -69,6 +70,7 @@ class Case:
     cause: str | None = None
     tolerance: float = TOLERANCE
     error: Callable[[Any, Any], float] = largest_gap
+    roundings: int = 3
 
     @cached_property
     def answer(self) -> list[np.ndarray] | None:
@@ -80,7 +82,7 @@ class Case:
         """Does the answer stay put when each entry of the data moves by one rounding?"""
         if self.answer is None or not all(np.isfinite(M).all() for M in self.answer):
             return False
-        twins = (self._truth_within(EPS, seed) for seed in range(3))
+        twins = (self._truth_within(EPS, seed) for seed in range(self.roundings))
         return all(
             twin is not None and self.error(twin, self.answer) < WELL_CONDITIONED for twin in twins
         )
