@@ -17,6 +17,8 @@ from riccatilab.display.frames import Explorer, Frame
 from riccatilab.display.sliders import Slider, name_of
 
 FRAMES_PER_PLAY = 60
+# Colab has ipywidgets 7, where the trait has another name.
+_PLAYING = "playing" if "playing" in widgets.Play.class_trait_names() else "_playing"
 
 
 class Control:
@@ -42,7 +44,7 @@ class Control:
         self.set(self.value)
         for source in (self.handle, self.player, self.box):
             source.observe(self._changed, names="value")
-        self.player.observe(self._start_where_the_handle_is, names="playing")
+        self.player.observe(self._start_where_the_handle_is, names=_PLAYING)
         label = widgets.Label(slider.label, layout={"min_width": "12em"})
         self.row = widgets.Box(
             [label, self.handle, self.box, self.player], layout={"flex_flow": "row wrap"}
@@ -60,6 +62,9 @@ class Control:
                 widget.value = state
         self._updating = False
 
+    def stop_playing(self) -> None:
+        setattr(self.player, _PLAYING, False)
+
     def _start_where_the_handle_is(self, change: Any) -> None:
         if change.new:
             self.player.value = self.handle.value
@@ -69,7 +74,7 @@ class Control:
             return
         source = change.owner
         if source is not self.player:
-            self.player.playing = False
+            self.stop_playing()
         try:
             typed = source is self.box
             value = self.slider.read(change.new) if typed else self.slider.live_values[change.new]
@@ -107,7 +112,7 @@ class LiveView:
 
     def _reset(self, _button: object) -> None:
         for control in self.controls:
-            control.player.playing = False
+            control.stop_playing()
             control.set(control.slider.default)
         self._redraw()
 
