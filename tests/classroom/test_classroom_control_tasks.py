@@ -80,7 +80,17 @@ def test_the_implied_weights_give_back_the_gain():
             A, B, np.diag(margins.IMPLIED_WEIGHTS.reference(A, B, K)), 1
         )
         assert pytest.approx(K) == B.T @ X
-        assert plants.spectral_radius(A) < 5
+        assert plants.spectral_radius(A) < 5 and len(A) <= 3
+
+
+@pytest.mark.parametrize("rates", [(6, 7, 8), (10, 11, 12), (10, 20, 30)])
+def test_frequencies_past_the_poles_give_the_implied_weights(rates):
+    def answer(A, B, K):
+        P = np.array([np.linalg.solve(1j * w * np.eye(len(A)) - A, B[:, 0]) for w in rates])
+        return np.linalg.lstsq(abs(P) ** 2, abs(1 + P @ K[0]) ** 2 - 1)[0]
+
+    for seed in range(20):
+        margins.IMPLIED_WEIGHTS.check_unseen(answer, seed)
 
 
 def test_a_constant_delay_stops_growing_at_the_delay_margin():

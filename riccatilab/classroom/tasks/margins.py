@@ -5,7 +5,7 @@ from functools import partial, reduce
 
 import numpy as np
 from numpy.random import Generator
-from scipy.linalg import solve, solve_continuous_lyapunov, solve_discrete_are
+from scipy.linalg import solve, solve_continuous_lyapunov, solve_discrete_are, svdvals
 from scipy.optimize import brentq
 
 from riccatilab.classroom.task import Arguments, FunctionTask, OwnPlantTask
@@ -196,13 +196,20 @@ def _implied_weights(A: Array, B: Array, K: Array) -> Array:
     return solve(*_weight_equations(A, B, K))
 
 
+def _clear_past_the_poles(A: Array, B: Array) -> bool:
+    """Whether rounding spares an answer that takes (7.7) only at 10, 11, ... rad/s."""
+    P = [np.linalg.solve(1j * (10 + k) * np.eye(len(A)) - A, B[:, 0]) for k in range(len(A))]
+    return bool(svdvals(np.abs(P) ** 2).min() > 1e-9)
+
+
 def _placed_gains(rng: Generator) -> Iterator[Arguments]:
     yield _disguised(rng, *arrays(*DOUBLE_INTEGRATOR, [[9, 2]]))
-    for n in (1, 2, 3, 3, 4):
+    for n in (1, 2, 3, 3, 3):
         while True:
             (A, B), K = plants.random_plant(rng, n, 1), 2 * rng.normal(size=(1, n))
             stable = np.linalg.eigvals(A - B @ K).real.max() < -0.2
-            if stable and np.linalg.cond(_weight_equations(A, B, K)[0]) < 100:
+            clear = stable and _clear_past_the_poles(A, B)
+            if clear and np.linalg.cond(_weight_equations(A, B, K)[0]) < 100:
                 yield A, B, K
                 break
 
