@@ -80,6 +80,7 @@ WRONG = {
         ("in w[::-1]", "in w", "indices of w"),
     ],
     (3, "by_sign"): [
+        ("range(100)", "range(12)", "needs many steps"),
         ("null = Z + I", "null = Z - I", "unstable subspace"),
         ("-null[:, :n]", "null[:, :n]", "sign was lost"),
         ("range(100)", "range(5)", "stops changing"),

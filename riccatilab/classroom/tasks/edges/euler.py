@@ -52,6 +52,7 @@ def by_sign(rng: Generator) -> Cases:
     for name, spectrum in spectra.items():
         F = with_eigenvalues(rng, spectrum)
         cases[name] = (euler_matrix(F, 0.1 * np.eye(2), 0.01 * np.eye(2), np.eye(2)),)
+    cases["a slow loop, which needs many steps"] = (euler_matrix(1, 0.01, 1e-4, 1),)
     return cases
 
 
