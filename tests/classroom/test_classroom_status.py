@@ -13,6 +13,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import nbformat
 import pytest
@@ -21,6 +22,7 @@ from nbgrader.api import Grade, Gradebook
 from nbgrader.converters import Autograde, GenerateAssignment, GenerateFeedback, NbGraderException
 from nbgrader.converters.base import BaseConverter
 from nbgrader.coursedir import CourseDirectory
+from nbgrader.server_extensions.formgrader.apihandlers import GradeHandler
 from traitlets.config import Config, LoggingConfigurable
 
 from riccatilab.classroom import settings
@@ -67,12 +69,13 @@ class Course:
     def book(self):
         return Gradebook(self.app.coursedir.db_url)
 
-    def mark(self, name, score):
-        """Do what Formgrader does when a score is entered."""
+    def mark(self, name, score, student=None):
+        """Enter a score through Formgrader's own handler, which must also clear a doubt."""
         with self.book() as book:
-            for grade in (grade for grade in book.db.query(Grade) if grade.name == name):
-                grade.manual_score, grade.needs_manual_grade = score, False
-            book.db.commit()
+            request = mock.Mock(gradebook=book, get_json_body=lambda: {"manual_score": score})
+            for grade in [grade for grade in book.db.query(Grade) if grade.name == name]:
+                if student in (None, grade.student.id):
+                    inspect.unwrap(GradeHandler.put)(request, grade.id)
 
     def rows(self):
         with self.book() as book:
@@ -129,6 +132,13 @@ def test_nbgrader_has_the_methods_that_are_overridden():
     ]:
         assert list(inspect.signature(getattr(BaseConverter, name)).parameters) == arguments
         assert f"def {name}" not in inspect.getsource(Autograde)
+
+
+def test_no_step_of_nbgraders_is_left_out():
+    """The settings repeat nbgrader's list, to which an upgrade may add."""
+    theirs = [step.__name__ for step in Autograde().autograde_preprocessors]
+    ours = [s.rpartition(".")[2] for s in settings.DEFAULTS["Autograde.autograde_preprocessors"]]
+    assert [name.removeprefix("Guarded") for name in ours] == theirs
 
 
 @slow
@@ -215,6 +225,29 @@ def test_ids_that_differ_in_case_are_one_student(course):
     assert course.outcome() == ("", "needs a look") and "S001 (2.0)" in course.row.reason
     shutil.rmtree(second.parents[1])
     assert course.outcome() == ("2.0", "graded")
+
+
+@slow
+def test_work_filed_under_the_wrong_student_keeps_no_marks_there(course):
+    with course.book() as book:
+        book.add_student("s2")
+    work = course.notebook()
+    work.cells[1].source += "\nSTUDENT_ID = 'S2'"
+    folder = course.hand_in("s1/hw/hw.ipynb", work).parents[1]
+    course.run(Autograde)
+    assert course.rows()[0].status == "needs a look" and "id of s2" in course.rows()[0].reason
+    course.mark("why", 0)
+
+    folder.rename(folder.with_name("s2"))
+    course.run(Autograde)
+    wrong, right = course.rows()
+    assert wrong.status == "needs a look" and "no longer in submitted" in wrong.reason
+    assert (right.score, right.status) == ("2.0", "graded")
+    course.mark("check", 0, "s1")
+    settled = [("0.0", "graded"), ("2.0", "graded")]
+    assert [(row.score, row.status) for row in course.rows()] == settled
+    shutil.rmtree(folder.with_name("s2"))  # the whole class's files are put away
+    assert [(row.score, row.status) for row in course.rows()] == settled
 
 
 @slow

@@ -9,9 +9,9 @@ from coursework import cell_named, name_of, solved
 from nbformat import v4
 
 from riccatilab.classroom.course import student_version
-from riccatilab.classroom.grading.arrangement import MISSING_ANSWER
+from riccatilab.classroom.grading.arrangement import MISSING_ANSWER, UNUSED_ANSWER
 from riccatilab.classroom.grading.cells import Ungradable
-from riccatilab.classroom.grading.doubts import by_cell
+from riccatilab.classroom.grading.doubts import by_cell, other_ids
 from riccatilab.classroom.grading.folder import files_in, find_work
 
 NAME = "assignment1.ipynb"
@@ -157,7 +157,7 @@ def test_an_answer_outside_the_answer_cell_is_sent_to_the_teacher(take_in, posit
     work = student_version(1)
     work.cells.insert(position, new_cell("# The model is exact."))
     notebook, _ = take_in({NAME: work})
-    assert cell_named(notebook, "written").source == MISSING_ANSWER
+    assert cell_named(notebook, "written").source == UNUSED_ANSWER
     assert "The model is exact." in "".join(sources(notebook))
 
 
@@ -166,15 +166,91 @@ def test_an_answer_typed_into_the_question_is_sent_to_the_teacher(take_in):
     question = work.cells[-2].source
     work.cells[-2].source += "\n\nThe model is exact."
     notebook, _ = take_in({NAME: work})
-    assert sources(notebook)[-3:] == [question, "The model is exact.", MISSING_ANSWER]
+    assert sources(notebook)[-3:] == [question, "The model is exact.", UNUSED_ANSWER]
 
 
 def test_an_answer_typed_into_a_locked_code_cell_is_sent_to_the_teacher(take_in):
     work = student_version(1)
     work.cells[-3].source += "\n# The model is exact."
     notebook, _ = take_in({NAME: work})
-    assert cell_named(notebook, "written").source == MISSING_ANSWER
+    assert cell_named(notebook, "written").source == UNUSED_ANSWER
     assert "The model is exact." in "".join(sources(notebook))
+
+
+@pytest.mark.parametrize("position", [1, 4])
+@pytest.mark.parametrize(
+    "text, is_prose",
+    [
+        ("x = 1  # The model is exact.", True),
+        ('"""\nThe model is exact.\n"""', True),
+        ("print('The model is exact.')", True),
+        ("STUDENT_ID = 's01'; x = dict(a='b', c='d')", False),
+    ],
+)
+def test_prose_among_the_code_may_be_the_written_answer(take_in, position, text, is_prose):
+    work = student_version(1)
+    work.cells[position].source += f"\n{text}"
+    notebook, _ = take_in({NAME: work})
+    assert notebook.cells[-1].source == (UNUSED_ANSWER if is_prose else work.cells[-1].source)
+
+
+def test_a_file_that_only_a_comment_names_is_reported(take_in):
+    work = solved(1)
+    work.cells[4].source += "\n# See proof.pdf"
+    assert "proof.pdf" in take_in({NAME: work, "proof.pdf": b"%PDF"})[1]
+
+
+def work_in(folder, handed_in):
+    nbformat.write(handed_in, folder / NAME)
+    return find_work(files_in(folder), NAME, student_version(1))[1]
+
+
+def doubts_if_own_task_fails(folder, handed_in):
+    work = work_in(folder, handed_in)
+    failure = v4.new_output("error", ename="NotImplementedError", evalue="", traceback=[])
+    cell_named(work.notebook, "own-check").outputs = [failure]
+    return by_cell(work.notebook, work, "")
+
+
+def test_an_untouched_notebook_is_said_to_be_so(tmp_path):
+    assert work_in(tmp_path, student_version(1)).notes == ["the notebook is as it was released"]
+    assert work_in(tmp_path, solved(1)).notes == []
+
+
+@pytest.mark.parametrize(
+    "value, others",
+    [('"s 2 (b)"  # mine', ["s 2 (b)"]), ("s2 # mine", ["s2"]), ("'S1'", []), ('input("id")', [])],
+)
+def test_the_typed_id_is_a_value_and_not_a_call(tmp_path, value, others):
+    handed_in = student_version(1)
+    handed_in.cells[1].source = f"STUDENT_ID = {value}"
+    assert other_ids(work_in(tmp_path, handed_in), "s1") == others
+
+
+@pytest.mark.parametrize(
+    "first, second, hidden",
+    [
+        ("T_late = 0.3", "T_prompt = T_late = None", True),
+        ("T_late = 0.3", "T_late = 2 * T_late", True),
+        ("T_prompt = T_late = None", "T_late = 0.3", False),
+    ],
+)
+def test_an_answer_that_a_later_cell_overwrites_is_reported(tmp_path, first, second, hidden):
+    handed_in = student_version(1)
+    own = cell_named(handed_in, "own")
+    own.source = second
+    handed_in.cells.insert(handed_in.cells.index(own), v4.new_code_cell(first))
+    reason = "T_late is defined in several cells, and one hides another"
+    expected = {"a1-own-check": [reason]} if hidden else {}
+    assert doubts_if_own_task_fails(tmp_path, handed_in) == expected
+
+
+def test_a_saved_pass_is_noticed_without_the_metadata(tmp_path):
+    handed_in = solved(1)
+    cell_named(handed_in, "own-check").outputs = [v4.new_output("stream", text="Right for it.")]
+    for cell in handed_in.cells:
+        cell.metadata = {}
+    assert "saved output" in doubts_if_own_task_fails(tmp_path, handed_in)["a1-own-check"][0]
 
 
 @pytest.mark.parametrize(
@@ -188,8 +264,5 @@ def test_an_answer_typed_into_a_locked_code_cell_is_sent_to_the_teacher(take_in)
 def test_an_answer_that_its_check_cannot_see_is_reported(tmp_path, cell, position, reason):
     handed_in = student_version(1)
     handed_in.cells.insert(position, cell)
-    nbformat.write(handed_in, tmp_path / NAME)
-    _, work = find_work(files_in(tmp_path), NAME, student_version(1))
-    failure = v4.new_output("error", ename="NotImplementedError", evalue="", traceback=[])
-    cell_named(work.notebook, "own-check").outputs = [failure]
-    assert by_cell(work.notebook, work, "") == ({"a1-own-check": [reason]} if reason else {})
+    expected = {"a1-own-check": [reason]} if reason else {}
+    assert doubts_if_own_task_fails(tmp_path, handed_in) == expected

@@ -8,6 +8,7 @@ from riccatilab.classroom.collection import layouts
 from riccatilab.classroom.collection.layouts import Label
 from riccatilab.classroom.collection.roster import Roster, Student, is_usable
 from riccatilab.classroom.collection.unpacking import File, archive_stem
+from riccatilab.classroom.grading.cells import typed_ids
 from riccatilab.classroom.identity import canonical
 
 Owned = dict[File, tuple[str, Label]]
@@ -25,8 +26,8 @@ def typed_id(file: File) -> str:
         code = "\n".join("".join(cell["source"]) for cell in cells)
     except (ValueError, KeyError, TypeError, RecursionError):
         return ""
-    typed = re.findall(r"""^ *STUDENT_ID\s*=\s*["']?([^"'#\n]*)""", code, re.MULTILINE)
-    return typed[-1].strip() if typed else ""
+    typed = typed_ids(code)
+    return typed[-1] if typed else ""
 
 
 class Owners:

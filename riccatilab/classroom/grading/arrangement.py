@@ -19,6 +19,9 @@ from riccatilab.classroom.grading import markup
 from riccatilab.classroom.grading.cells import Cell, defined_names, grade_id, places
 
 MISSING_ANSWER = "*The answer cell was missing. Look for the answer in the cells nearby.*"
+UNUSED_ANSWER = "*The answer cell was not used. Look for the answer in other cells and comments.*"
+# Comments, and strings that could hold a sentence.
+_PROSE = re.compile(r"""#.*|("{3}|'{3})[\s\S]*?\1|(["']).*?\2""")
 
 
 class Doubt(NamedTuple):
@@ -64,7 +67,12 @@ class _Arranger:
     def __init__(self, cells: list[Cell], release: NotebookNode, files: Mapping[str, Path]) -> None:
         self.cells, self.released, self.files = cells, release.cells, files
         self.places = places(cells, release)
-        self.work = Work(copy.deepcopy(release), cells=cells)
+        # Some editors drop the names that nbgrader gave the cells.
+        named = [
+            cell if index is None else cell._replace(grade_id=grade_id(release.cells[index]))
+            for cell, index in zip(cells, self.places, strict=True)
+        ]
+        self.work = Work(copy.deepcopy(release), cells=named)
         self.slots: list[_Slot] = []
         self.anchor = -1
         self.defined: set[str] = set()
@@ -151,6 +159,8 @@ class _Arranger:
 
     def _add_answer(self, cell: Cell, index: int) -> None:
         answer = copy.deepcopy(self.released[index])
+        if answer.cell_type == "code":
+            self.wrote_elsewhere |= bool(_prose(cell.source) - _prose(answer.source))
         if answer.cell_type != "code":
             answer.source = answer.source if _same(cell, answer) else self._text(cell)
         elif cell.kind == "code":
@@ -201,7 +211,7 @@ class _Arranger:
         for cell, index, _ in self.slots:
             untouched = is_written(cell) and cell.source == self.released[index].source
             if untouched and self.wrote_elsewhere:
-                cell.source = MISSING_ANSWER
+                cell.source = UNUSED_ANSWER
 
 
 def _same(cell: Cell, original: NotebookNode) -> bool:
@@ -210,6 +220,10 @@ def _same(cell: Cell, original: NotebookNode) -> bool:
 
 def _adds_to(source: str, original: str) -> bool:
     return bool({*map(str.rstrip, source.splitlines())} - {"", *original.splitlines()})
+
+
+def _prose(code: str) -> set[str]:
+    return {text for found in _PROSE.finditer(code) if " " in (text := found[0].strip())}
 
 
 def _commented(source: str) -> str:

@@ -12,6 +12,7 @@ _BINDING = re.compile(
     r"^(?:(?:def|class) +(\w+)|(?:from \S+ )?import (.+)|(?=\S)((?:\(?[\w, ]+(?:\) *)?=(?!=))+))",
     re.MULTILINE,
 )
+_TYPED_ID = re.compile(r"""^ *STUDENT_ID\s*=\s*(?:["']([^"'\n]*)|([^"'#(\n]*)(?:#|$))""", re.M)
 
 
 class Ungradable(Exception):
@@ -81,6 +82,11 @@ def defined_names(source: str) -> set[str]:
     return set(re.findall(r"\w+", " ".join(map(" ".join, _BINDING.findall(source)))))
 
 
+def typed_ids(code: str) -> list[str]:
+    """Each value typed for STUDENT_ID, with or without quotes. A call, as of input, is none."""
+    return [(quoted or bare).strip() for quoted, bare in _TYPED_ID.findall(code)]
+
+
 def places(cells: list[Cell], release: NotebookNode) -> list[int | None]:
     """For each cell, its index in the release, or None if the student added it."""
     originals = list(enumerate(map(_cell, release.cells)))
@@ -88,7 +94,7 @@ def places(cells: list[Cell], release: NotebookNode) -> list[int | None]:
     by_text = {cell.source.strip(): index for index, cell in originals}
     found = [by_grade_id.get(cell.grade_id, by_text.get(cell.source.strip())) for cell in cells]
     if 3 * len(set(found) - {None}) < len(originals):
-        raise Ungradable("is not a copy of this assignment")
+        raise Ungradable("is not a copy of this assignment, or has lost most of its cells")
     # Some editors drop the metadata and keep the ids. Other notebooks may use the same ids.
     by_id = {
         cell.cell_id: index for index, cell in originals if cell.cell_id and index not in found

@@ -9,17 +9,16 @@ from nbgrader.utils import has_failed, is_grade, is_locked
 
 from riccatilab.classroom.grading import markup
 from riccatilab.classroom.grading.arrangement import Doubt, Work, is_test, is_written
-from riccatilab.classroom.grading.cells import defined_names, grade_id, shows_pass
+from riccatilab.classroom.grading.cells import defined_names, grade_id, shows_pass, typed_ids
 from riccatilab.classroom.identity import canonical
 
-_TYPED_ID = re.compile(r"""^STUDENT_ID\s*=\s*["']?([^"'#\n]*)""", re.MULTILINE)
 _MISSING_NAME = re.compile(r"name '(\w+)' is not defined")
 _MISSING_FILE = re.compile(r"No module named '[\w.]+'|No such file or directory: .*")
 
 
 def other_ids(work: Work, student: str) -> list[str]:
     """The ids typed in the notebook that are not the one it is filed under."""
-    typed = _TYPED_ID.findall("\n".join(cell.source for cell in work.cells))
+    typed = typed_ids("\n".join(cell.source for cell in work.cells))
     return [text for text in typed if canonical(text) != canonical(student)]
 
 
@@ -68,7 +67,7 @@ def _unfair_failures(graded: NotebookNode, work: Work, student: str) -> Iterator
         for name in sorted(defined.intersection(_MISSING_NAME.findall(errors))):
             reasons.append(f"{name} is defined in the notebook, but not when it is needed")
         for name in re.findall(r"\w+", cell.source):
-            if functions[name] > 1:
+            if functions[name] > 1 or (name in _wanted(cell) and _rebound(name, since_last_test)):
                 reasons.append(f"{name} is defined in several cells, and one hides another")
         reasons += _out_of_reach(cell, graded.cells[position:], work)
         attempted = "NotImplementedError" not in errors
@@ -78,9 +77,22 @@ def _unfair_failures(graded: NotebookNode, work: Work, student: str) -> Iterator
         since_last_test = []
 
 
+def _wanted(test: NotebookNode) -> set[str]:
+    """The words of a test that may name an answer."""
+    return set(re.findall(r"\w+", test.source)) - defined_names(test.source) - {"STUDENT_ID"}
+
+
+def _rebound(name: str, task: list[NotebookNode]) -> bool:
+    """Whether one of a task's cells gives the name a value, and a later one changes it."""
+    own = [cell.source for cell in task if cell.cell_type == "code" and not is_locked(cell)]
+    binders = [source for source in own if name in defined_names(source)]
+    # A stub's "name = None" is there to be replaced.
+    return any(name in defined_names(re.sub(r".*= *None\b", "", s)) for s in binders[:-1])
+
+
 def _out_of_reach(test: NotebookNode, below: list[NotebookNode], work: Work) -> Iterator[str]:
     """Answers that stand where the test cannot see them."""
-    wanted = set(re.findall(r"\w+", test.source)) - defined_names(test.source) - {"STUDENT_ID"}
+    wanted = _wanted(test)
     later = "\n".join(c.source for c in below if c.cell_type == "code" and not is_locked(c))
     for name in sorted(wanted & defined_names(later)):
         yield f"{name} is defined below this check"

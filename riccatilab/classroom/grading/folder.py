@@ -8,11 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from nbformat import NO_CONVERT, NotebookNode, read, v4
+from nbgrader.api import Gradebook
 from nbgrader.coursedir import CourseDirectory
 
+from riccatilab.classroom.collection.roster import Roster
 from riccatilab.classroom.grading import markup
 from riccatilab.classroom.grading.arrangement import Doubt, Work, arrange
 from riccatilab.classroom.grading.cells import Ungradable, places, read_cells
+from riccatilab.classroom.grading.doubts import other_ids
 
 LITTER = (".ipynb_checkpoints", "__pycache__", "__MACOSX", "._*", ".DS_Store", "Thumbs.db")
 # nbgrader's own files in a submission.
@@ -61,7 +64,18 @@ def take_in(course: CourseDirectory, student: str, assignment: str, name: str) -
     chosen, work = find_work(files, name, read(released / name, NO_CONVERT))
     for file in files.keys() & given.keys() - {name}:
         work.doubts.append(Doubt(f'"{file}" was changed, and the released one was used'))
+    for owner in _known(course, other_ids(work, student)):
+        work.doubts.append(Doubt(f"the notebook gives the id of {owner}, and may be theirs"))
     return chosen, work
+
+
+def _known(course: CourseDirectory, ids: list[str]) -> list[str]:
+    """Those of the ids that belong to students of the course."""
+    if not any(ids):
+        return []
+    with Gradebook(course.db_url, course.course_id) as book:
+        roster = Roster.of(course, book)
+    return [student.id for student in map(roster.by_id, ids) if student]
 
 
 def find_work(files: Mapping[str, Path], expected: str, release: NotebookNode) -> tuple[str, Work]:
@@ -86,6 +100,8 @@ def find_work(files: Mapping[str, Path], expected: str, release: NotebookNode) -
     choices = worked or list(readable)
     chosen = expected if expected in choices else choices[0]
     work = readable[chosen]
+    if not worked:
+        work.notes.append("the notebook is as it was released")
     work.doubts += map(Doubt, faults.values())
     for name in worked:
         if texts[name] != texts[chosen]:
@@ -103,6 +119,7 @@ def _account_for(files: Mapping[str, Path], work: Work) -> None:
     }
     text = "\n".join(_sources(work.notebook))
     code = "\n".join([*(c.source for c in work.cells if c.kind == "code"), *helpers.values()])
+    code = re.sub("#.*", "", code)  # to name a file in a comment is not to use it
     imported = set(re.findall(r"\w+", " ".join(re.findall(r"(?m)^.*\bimport\b.*", code))))
     for name, path in files.items():
         picture = markup.find_picture(path.name, {}, {name: path}) if name not in helpers else None

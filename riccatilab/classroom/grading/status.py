@@ -5,6 +5,7 @@ from typing import Any
 
 from nbgrader.coursedir import CourseDirectory
 
+from riccatilab.classroom.collection.roster import folder_ids
 from riccatilab.classroom.grading import folder, record
 from riccatilab.classroom.grading.cells import Ungradable
 
@@ -41,6 +42,13 @@ def result(
         row = {"status": NEEDS_A_LOOK, "reason": reason}
     elif rows:
         (row,) = rows.values()
+        # If the whole class's files are gone, the teacher has put them away.
+        if not filed and row["score"] and folder_ids(course, assignment.name):
+            reason = (
+                f"the graded files are no longer in {course.submitted_directory}; put them back, "
+                "or give every cell 0 in Formgrader if they were not this student's"
+            )
+            row |= {"status": NEEDS_A_LOOK, "reason": reason}
     elif misplaced:
         row = {"status": NOT_GRADED}
     else:
