@@ -37,7 +37,8 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
   };
   Search._performSearch = (query, ...terms) => {
     const ours = [...numbered(query, targets), ...indexed(query, targets)].map(({ page, name, anchor, label }) =>
-      [page, escaped(name), anchor && `#${anchor}`, escaped(label), 1000, page]);
+      // Sphinx puts the label in brackets of its own.
+      [page, escaped(name), anchor && `#${anchor}`, escaped(label.replace(/ \((ch\.\s\d+)\)$/, ", $1")), 1000, page]);
     const all = [...ours, ...sphinxResults(query, ...terms).reverse()];
     const isFirst = (result, i) => all.findIndex((other) => other[0] === result[0] && other[2] === result[2]) === i;
     return all.filter(isFirst).reverse(); // Sphinx shows the last one first.

@@ -84,7 +84,7 @@ def exceeds(Z: Matrix, bound: float) -> bool:
     """Whether the spectral radius is above the bound. A norm of a power usually shows it is not."""
     power = Z / bound
     for _ in range(4):
-        if abs(power).sum(axis=1).max() <= 1:
+        if np.vdot(power, power).real <= 1 or abs(power).sum(axis=1).max() <= 1:
             return False
         power = power @ power
     return radius(Z) > bound

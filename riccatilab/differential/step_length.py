@@ -16,7 +16,7 @@ from riccatilab.differential.riccati_ode import RiccatiODE
 
 def amplification(z: np.ndarray) -> np.ndarray:
     """What one RK4 step multiplies y by, when dy/dt = μy and z = hμ."""
-    return 1 + z + z**2 / 2 + z**3 / 6 + z**4 / 24
+    return 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z / 24)))
 
 
 def reach(direction: np.ndarray) -> Array:

@@ -11,7 +11,16 @@ from urllib.parse import unquote, urlsplit
 from riccatilab.publish import BuildError
 
 # These are about operating the software, which is of no use on paper.
-WEB_ONLY = ("workbench", "reference", "teaching", "publishing", "benchmarks", "contributing")
+WEB_ONLY = (
+    "workbench",
+    "reference",
+    "teaching",
+    "grading",
+    "jupyterhub",
+    "publishing",
+    "benchmarks",
+    "contributing",
+)
 # The solutions stand before the first of these pages, or else last.
 _AFTER_SOLUTIONS = ("bibliography", "terms")
 

@@ -6,6 +6,7 @@ Each method is a way to approximate f.
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 from numpy.linalg import inv, solve
@@ -43,11 +44,14 @@ def routh_quotients(count: int) -> list[Fraction]:
     return quotients
 
 
+_cached_routh_quotients = cache(routh_quotients)
+
+
 def continued_fraction(N: Array, terms: int) -> Array:
     """The continued fraction with `terms` quotients, evaluated from the inside out."""
     I = np.eye(len(N))
     total: np.ndarray = 0 * I
-    for k in reversed(routh_quotients(terms)):
+    for k in reversed(_cached_routh_quotients(terms)):
         total = inv(float(k) * I + N @ total)
     return total
 
