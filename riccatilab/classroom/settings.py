@@ -4,7 +4,7 @@ import warnings
 
 from traitlets.config import Config
 
-from riccatilab.classroom import collection
+from riccatilab.classroom import collection, exchange
 
 DEFAULTS = {
     # Grade notebooks that were renamed, saved by another editor or rearranged.
@@ -27,6 +27,8 @@ DEFAULTS = {
     ],
     # The later of two submissions through the exchange counts.
     "ExchangeCollect.update": True,
+    # It does not replace work that was mailed or filed by hand.
+    "UndatedWork.keep": True,
     # Quote the CSV, and give each row a status.
     "ExportApp.plugin_class": "riccatilab.classroom.export.GradeExport",
 }
@@ -38,5 +40,6 @@ def configure(c: Config) -> None:
         section, option = name.split(".")
         c[section].setdefault(option, value.copy() if isinstance(value, list) else value)
     collection.configure(c)
+    exchange.install()
     # nbgrader draws this harmless warning from SQLAlchemy for each new submission.
     warnings.filterwarnings("ignore", "Object of type .* not in session")
