@@ -8,7 +8,7 @@ from scipy.signal import cont2discrete
 import riccatilab as rl
 from riccatilab.core.validate import Array
 from riccatilab.regulator.sampled_cost import SampledProblem
-from tools.sweep.judge import Case
+from tools.sweep.judge import Case, gap
 from tools.sweep.plants import Exact, Plant, Results, blocks, over_all_kinds
 
 
@@ -87,6 +87,11 @@ def our_cost(F: Array, G: Array, Q: Array, R: Array, S: Array, K: Array, x0: Arr
     return [np.divide(1, SampledProblem(F, G, Q, R, S).cost_of_gain(K, x0))]
 
 
+def cost_gap(got: Results, want: Results) -> float:
+    """A finite cost, however large, is wholly wrong for an infinite one."""
+    return gap(got[0], want[0]) if want[0] else float(got[0] != 0)
+
+
 def sampled(p: Plant, count: int) -> list[np.ndarray]:
     """The first of F, G, Qd, Rd and Sd, correctly rounded, over a period that keeps them finite."""
     while True:
@@ -132,7 +137,7 @@ def of_a_gain(p: Plant, rng: np.random.Generator) -> Case:
     K = np.nan_to_num(K) * rng.choice([1, 0.9, 1.5])
     data = F, G, Q, R, S, K, rng.normal(size=len(F))
     # All unstable loops cost the same, so a few roundings can agree where others are stable.
-    return Case(data, true_cost, our_cost, scipy_cost, 120, roundings=30)
+    return Case(data, true_cost, our_cost, scipy_cost, 120, error=cost_gap, roundings=30)
 
 
 FAMILIES = {
