@@ -97,7 +97,8 @@ def test_the_book(chromium, html, tmp_path):
     for number, page in enumerate(book.pages[1:], 2):
         assert re.search(rf"{number}\s*$", page, re.MULTILINE), f"page {number} has no number"
         assert not re.search(r"\\begin|\\\(", page), f"TeX on page {number}"
-        talk = re.search(r"\b(buttons?|sliders?|[Dd]rag the|[Cc]lick|[Pp]ress play|nbgrader)\b", page)
+        screen_words = r"\b(buttons?|sliders?|[Dd]rag the|[Cc]lick|[Pp]ress play|nbgrader)\b"
+        talk = re.search(screen_words, page)
         assert not talk, f"page {number} says {talk[0]}"
     assert not any(page.images for page in book.reader.pages[:20]), "figures are vectors"
     index = book.text(book.start["Index"])
