@@ -6,7 +6,7 @@ The watch is on the code that runs, not on names, so an alias or a wrapper chang
 import re
 import sys
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any
@@ -66,6 +66,20 @@ def library_calls(forbidden: Collection[str]) -> Iterator[list[str]]:
             calls.append("`sys.setprofile`")
         sys.setprofile(before)
         threading.setprofile(before_in_threads)
+
+
+def unwatched(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function of ours that a student's code may call without blame."""
+
+    def call(*arguments: Any, **named: Any) -> Any:
+        watch = sys.getprofile()
+        sys.setprofile(None)
+        try:
+            return function(*arguments, **named)
+        finally:
+            sys.setprofile(watch)
+
+    return call
 
 
 def _module(frame: FrameType) -> str:

@@ -13,7 +13,7 @@ from unittest.mock import patch
 import numpy as np
 
 from riccatilab.classroom.comparison import CheckFailed, difference
-from riccatilab.classroom.guard import library_calls
+from riccatilab.classroom.guard import library_calls, unwatched
 from riccatilab.classroom.identity import canonical, draw
 
 Arguments = tuple[Any, ...]
@@ -84,6 +84,9 @@ class FunctionTask(_Task):
     show_expected
         Whether a failed example prints the right answer. Turn it off if that would give away a
         prediction.
+    builds_on
+        Right answers to earlier tasks that this one may call, by name. A function that fails
+        the hidden check is tried again with these, since the student's own have their own marks.
     """
 
     examples: Mapping[str, Arguments]
@@ -91,6 +94,7 @@ class FunctionTask(_Task):
     edge_cases: Callable[[np.random.Generator], Mapping[str, Arguments]] = lambda _: {}
     forbidden: Sequence[str] = ()
     show_expected: bool = True
+    builds_on: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
 
     def check(self, function: Callable[..., Any]) -> None:
         """Run the function on the examples. Raise CheckFailed, with a hint, if it is wrong."""
@@ -105,8 +109,31 @@ class FunctionTask(_Task):
             drawn, edges = list(self.unseen(rng)), self.edge_cases(rng)
         cases = {f"unseen case {number}": case for number, case in enumerate(drawn, start=1)}
         cases |= {f'the unseen case "{name}"': case for name, case in edges.items()}
-        self._check(function, cases, show=False)
-        print(f"Right on all {len(cases)} unseen cases.")
+        passed = f"Right on all {len(cases)} unseen cases"
+        try:
+            self._check(function, cases, show=False)
+        except CheckFailed as failure:
+            if not self._passes_with_our_parts(function, cases):
+                raise
+            parts = " and ".join(f"`{name}`" for name in self.builds_on)
+            print(f"{passed}, with our {parts} in place of yours. With yours:\n{failure}")
+        else:
+            print(f"{passed}.")
+
+    def _passes_with_our_parts(
+        self, function: Callable[..., Any], cases: Mapping[str, Arguments]
+    ) -> bool:
+        variables = getattr(function, "__globals__", {})
+        theirs = {name: variables[name] for name in self.builds_on if name in variables}
+        variables.update({name: unwatched(self.builds_on[name]) for name in theirs})
+        try:
+            if theirs:
+                self._check(function, cases, show=False)
+        except CheckFailed:
+            return False
+        finally:
+            variables.update(theirs)
+        return bool(theirs)
 
     def _check(
         self, function: Callable[..., Any], cases: Mapping[str, Arguments], show: bool

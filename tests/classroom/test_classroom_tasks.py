@@ -20,7 +20,7 @@ from riccatilab.classroom import CheckFailed
 from riccatilab.classroom.comparison import difference
 from riccatilab.classroom.course import NUMBERS, student_version
 from riccatilab.classroom.identity import draw
-from riccatilab.classroom.tasks.sampling import HOLD, OWN_MOTOR
+from riccatilab.classroom.tasks.sampling import HOLD, OWN_MOTOR, STATE_AT
 
 TASKS = [(number, task) for number in NUMBERS for task in task_names(number)]
 FUNCTION_TASKS = [pair for pair in TASKS if pair[1] != "own"]
@@ -300,3 +300,31 @@ def test_the_motor_has_one_stability_limit_for_each_loop():
             F, G = rl.c2d(A, B, T)
             for limit, loop in ((prompt, F - G @ K), (late, np.block([[F, G], [-K, 0]]))):
                 assert (abs(scipy.linalg.eigvals(loop)).max() < 1) == (limit > T)
+
+
+def test_an_earlier_answer_with_full_marks_costs_nothing_later(hold, capsys):
+    def divides_by_the_period(A, B, T):
+        F, G = hold(A, B / np.float64(T), T)
+        return F, G * T
+
+    HOLD.check_unseen(divides_by_the_period, seed=1)
+    variables = answer(1, "state_at")
+    variables["hold"] = divides_by_the_period
+    # The model answer holds an input for no time at all, which the first task never asks.
+    STATE_AT.check_unseen(variables["state_at"], seed=1)
+    assert re.search(r"with our `hold`.*\n.*NaN", capsys.readouterr().out)
+    assert variables["hold"] is divides_by_the_period
+
+
+@pytest.mark.parametrize(
+    "body, reason",
+    [
+        ("return state_at(A, B, T, x0, u, t or len(u) * T)", '"t = 0"'),
+        ("hold(A, B, T); rl.c2d(A, B, T); return state_at(A, B, T, x0, u, t)", "calls `c2d`"),
+    ],
+)
+def test_our_earlier_answer_excuses_no_fault_of_the_later_one(body, reason):
+    variables = answer(1, "state_at")
+    exec(f"import riccatilab as rl\ndef faulty(A, B, T, x0, u, t): {body}", variables)
+    with pytest.raises(CheckFailed, match=reason):
+        STATE_AT.check_unseen(variables["faulty"], seed=1)

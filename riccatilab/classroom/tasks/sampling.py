@@ -72,6 +72,7 @@ STATE_AT = FunctionTask(
     },
     unseen=_histories,
     edge_cases=edges.state_at,
+    builds_on={"hold": _hold},
     hint="Take whole periods first, then hold the next input for the time that is left, if any.",
     mistakes={
         "This is the state at the last sample. The plant keeps moving after it.": (
