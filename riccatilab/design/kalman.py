@@ -215,7 +215,10 @@ def _best_run(problem: FilterProblem) -> tuple[Estimates, dict[str, float]]:
         # One twin can agree by luck, so there is a second. If it differs as much with the run's
         # own factors, the cause is the size of the readings, and no better factors would help.
         again = _errors(problem, run, pivot, seed=1, factors=factors)
-        if all(errors[name] < SCATTER * again[name] for name in doubts):
+        # The likelihood is one sum, in which the innovations' errors can cancel by luck.
+        summed = max(again["log_likelihood"], again["normalized_innovations"])
+        explained = again | {"log_likelihood": summed}
+        if all(errors[name] < SCATTER * explained[name] for name in doubts):
             return run, _larger(errors, again)
         attempts.append((run, _larger(errors, _errors(problem, run, pivot, seed=1))))
     return min(reversed(attempts), key=lambda attempt: max(attempt[1].values()))

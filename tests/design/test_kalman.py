@@ -89,8 +89,9 @@ def test_a_huge_start_gives_the_least_squares_line(size):
 
 
 @pytest.mark.parametrize("offset", [0, 1e6, 1e7, 1e8])
-def test_readings_far_from_zero_cost_no_more_factorizations(offset, monkeypatch):
-    y = offset + 0.2 * np.random.default_rng(3).normal(size=300)
+@pytest.mark.parametrize("seed", [2, 3, 8])
+def test_readings_far_from_zero_cost_no_more_factorizations(offset, seed, monkeypatch):
+    y = offset + 0.2 * np.random.default_rng(seed).normal(size=300)
     near = rl.kalman_filter(*CART, y - offset, [0, 0], np.eye(2))
     monkeypatch.setattr(kalman, "triangular_factors", Mock(wraps=kalman.triangular_factors))
     far = rl.kalman_filter(*CART, y, [offset, 0], np.eye(2))
