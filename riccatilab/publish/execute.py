@@ -21,6 +21,12 @@ from riccatilab.publish import BuildError
 
 # Seconds. Waits are short because on Windows Ctrl-C does not end one.
 _GLANCE = 0.1
+# Another program can take a kernel's port between its choice and its use.
+_STARTS = 3
+
+
+class _KernelDidNotStart(RuntimeError):
+    """No cell has run, so it is safe to try again."""
 
 
 def execute(path: Path, mode: str) -> NotebookNode:
@@ -56,7 +62,13 @@ def _run(path: Path, mode: str, stop: threading.Event) -> tuple[Path, NotebookNo
     try:
         # ZeroMQ cannot use the event loop that is the default on Windows.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-            runner.run(_run_until_stopped(notebook, path.parent, mode, stop))
+            for tries_left in reversed(range(_STARTS)):
+                try:
+                    runner.run(_run_until_stopped(notebook, path.parent, mode, stop))
+                    break
+                except _KernelDidNotStart:
+                    if not tries_left:
+                        raise
     except (CellExecutionError, RuntimeError, TimeoutError) as error:
         plain = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         raise BuildError(f"{path.name} failed.\n{plain}") from None
@@ -89,7 +101,10 @@ async def _run_until_stopped(
     )
 
     async def run_cells() -> None:
-        await client.async_start_new_kernel_client()
+        try:
+            await client.async_start_new_kernel_client()
+        except RuntimeError as error:
+            raise _KernelDidNotStart(error) from None
         await client.async_execute()
 
     try:
