@@ -192,7 +192,7 @@ class TestFilesByHand:
     def test_the_log_names_each_problem(self, graded):
         for message in (
             'corrupt was not graded: "assignment1.ipynb" is damaged',
-            'pdf, assignment1: not graded ("assignment1.pdf" is not a notebook)',
+            'pdf, assignment1: not graded ("assignment1.pdf" is not a notebook; mend that',
             'Zoë: grading "assignment1 (1).ipynb"',
             'Zoë: the cell "exit()" killed or froze the kernel',
             'endless: the cell "a1-first_merger-check" ran out of time',
