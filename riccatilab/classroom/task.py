@@ -125,15 +125,16 @@ class FunctionTask(_Task):
     ) -> bool:
         variables = getattr(function, "__globals__", {})
         theirs = {name: variables[name] for name in self.builds_on if name in variables}
+        if not theirs:
+            return False
         variables.update({name: unwatched(self.builds_on[name]) for name in theirs})
         try:
-            if theirs:
-                self._check(function, cases, show=False)
+            self._check(function, cases, show=False)
         except CheckFailed:
             return False
         finally:
             variables.update(theirs)
-        return bool(theirs)
+        return True
 
     def _check(
         self, function: Callable[..., Any], cases: Mapping[str, Arguments], show: bool
